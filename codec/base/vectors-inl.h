@@ -1,0 +1,81 @@
+// What the vector kernels need and Highway 1.0.3 lacks. Included once for each target.
+#if defined(TPC_BASE_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef TPC_BASE_VECTORS_INL_H
+#undef TPC_BASE_VECTORS_INL_H
+#else
+#define TPC_BASE_VECTORS_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "base/dispatch.h"
+#include "base/integers.h"
+
+#if TPC_VECTOR_TARGET
+HWY_BEFORE_NAMESPACE();
+namespace tpc::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Lanes of any type from bytes at any alignment.
+template <class D>
+HWY_INLINE hn::Vec<D> load_bytes(D d, const u8* from) {
+  return BitCast(d, LoadU(hn::Repartition<u8, D>(), from));
+}
+
+template <class V>
+HWY_INLINE void store_bytes(V v, u8* to) {
+  const hn::Repartition<u8, hn::DFromV<V>> bytes;
+  StoreU(BitCast(bytes, v), bytes, to);
+}
+
+// Lane i is true if bit i is set.
+template <class D>
+HWY_INLINE hn::Mask<D> mask_from_bits(D d, u64 bits) {
+  return LoadMaskBits(d, reinterpret_cast<const u8*>(&bits));
+}
+
+// Bit i is set if lane i is true.
+template <class D>
+HWY_INLINE u64 bits_from_mask(D d, hn::Mask<D> mask) {
+#if HWY_TARGET == HWY_AVX3
+  static_cast<void>(d);
+  return mask.raw;
+#else
+  hwy::UnsignedFromSize<divide_up(hn::MaxLanes(D()), 8)> bits[8] = {};
+  StoreMaskBits(d, mask, reinterpret_cast<u8*>(bits));
+  return bits[0];
+#endif
+}
+
+// (v × factor + 2^14) >> 15, without overflow on the way. The factor is never -32768.
+template <class V>
+HWY_INLINE V times_q15(V v, V factor) {
+  if constexpr (sizeof(hn::TFromV<V>) == 2) {
+    return MulFixedPoint15(v, factor);
+  } else {
+    const hn::DFromV<V> d;
+    return hn::ShiftRight<15>(v) * factor + hn::ShiftRight<15>((v & Set(d, 0x7FFF)) * factor + Set(d, 0x4000));
+  }
+}
+
+// Makes `a` the even 128-bit blocks of a then b, and `b` the odd ones.
+template <class V>
+HWY_INLINE void unzip_blocks(V& a, V& b) {
+  const V old_a = a;
+#if HWY_TARGET == HWY_AVX3
+  a = V{_mm512_shuffle_i32x4(old_a.raw, b.raw, 0x88)};
+  b = V{_mm512_shuffle_i32x4(old_a.raw, b.raw, 0xDD)};
+#elif HWY_TARGET == HWY_AVX2
+  a = ConcatLowerLower(hn::DFromV<V>(), b, old_a);
+  b = ConcatUpperUpper(hn::DFromV<V>(), b, old_a);
+#else
+  static_cast<void>(old_a);
+  static_cast<void>(b);
+#endif
+}
+
+}  // namespace tpc::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif
+#endif

@@ -1,0 +1,46 @@
+// Holds a stream of encoded frames to a bitrate, without decoding them.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "tpc/export.h"
+#include "tpc/frame.h"
+#include "tpc/status.h"
+
+namespace tpc {
+
+struct CutterSettings {
+  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its share of this. 0: no limit.
+  int drop_planes = 0;
+};
+
+struct CutterOutput {
+  CutFrame frame;
+  bool skipped = false;         // The share was too small for a picture: send nothing. It is saved for the next frame.
+  bool planes_ignored = false;  // `drop_planes` did nothing, because this method's layers are not planes.
+};
+
+// One thread at a time may call a cutter.
+class TPC_API Cutter {
+ public:
+  static Result<Cutter> create(const CutterSettings& settings = {});
+
+  Cutter(Cutter&& other) noexcept;
+  Cutter& operator=(Cutter&& other) noexcept;
+  ~Cutter();
+
+  // Holds from the next frame.
+  Status set(const CutterSettings& settings);
+
+  // `timing` is what a container or transport says of the frame. The header's stands in for what it lacks.
+  Result<CutterOutput> cut(Bytes frame, const Timing& timing = {});
+
+ private:
+  struct Impl;
+  explicit Cutter(std::unique_ptr<Impl> impl);
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace tpc

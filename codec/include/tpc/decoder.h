@@ -1,0 +1,56 @@
+// Turns frames, whole or cut, into pictures.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "tpc/export.h"
+#include "tpc/frame.h"
+#include "tpc/picture.h"
+#include "tpc/status.h"
+
+namespace tpc {
+
+inline constexpr std::uint64_t kDefaultMaxPixels = std::uint64_t{8192} * 8192;
+
+struct DecoderSettings {
+  int threads = 0;                               // 0: as many as help. The picture never depends on it.
+  std::uint64_t max_pixels = kDefaultMaxPixels;  // A larger frame is refused before anything is allocated.
+};
+
+struct DecodedFrame {
+  bool cut = false;       // The frame was shorter than its header states.
+  Status damage;          // If not ok, the cause; the picture is that of the bytes before the damage.
+  bool repeated = false;  // Damage left too little, and the picture is the last one again.
+};
+
+// One thread at a time may call a decoder. It allocates only when the size, format or method changes.
+class TPC_API Decoder {
+ public:
+  static Result<Decoder> create(const DecoderSettings& settings = {});
+
+  Decoder(Decoder&& other) noexcept;
+  Decoder& operator=(Decoder&& other) noexcept;
+  ~Decoder();
+
+  // As tpc::inspect(), and refuses a frame past `max_pixels`. Call it to learn what picture to allocate.
+  Result<FrameInfo> inspect(Bytes frame) const;
+
+  // Any prefix of a frame that holds its header decodes. `picture` must have the frame's size, and its pixel format or
+  // another with the same samples. On failure the picture is untouched.
+  Result<DecodedFrame> decode(Bytes frame, const Picture& picture);
+
+  // Writes the last picture again, to stand in for a frame that could not be decoded at all.
+  Status repeat(const Picture& picture);
+
+  // Forgets all earlier frames, as after a seek.
+  void reset();
+
+ private:
+  class Impl;
+  explicit Decoder(std::unique_ptr<Impl> impl);
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace tpc

@@ -1,0 +1,66 @@
+// Turns pictures into frames.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "tpc/export.h"
+#include "tpc/frame.h"
+#include "tpc/picture.h"
+#include "tpc/status.h"
+
+namespace tpc {
+
+inline constexpr int kMaxDropPlanes = 31;
+inline constexpr int kMaxThreads = 64;
+
+// The settings that may change between any two frames.
+struct Rate {
+  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its share of this. 0: use `quality`.
+  int quality = 85;                // 1 to 100: about the PSNR that libjpeg gives photographs at the same number.
+  int drop_planes = 0;             // Leave out this many of the lowest planes.
+};
+
+struct EncoderSettings {
+  Rate rate{};
+  bool lossless = false;  // The whole frame decodes bit for bit. A bitrate still cuts it.
+  Method method = Method::layered;
+  int block_size = 8;  // 4, 8 or 16. The methods diagonal and truncated take all three, the others only 8.
+  int threads = 0;     // 0: as many as help. The bytes never depend on it.
+};
+
+struct FrameOptions {
+  Timing timing{};
+  FieldFlags fields{};
+};
+
+struct EncodedFrame {
+  // Valid until the encoder's next call. Empty if the share was too small for a picture: the frame is skipped and its
+  // share saved for the next.
+  Bytes bytes;
+  bool cut = false;  // Layers were dropped to fit the share or `drop_planes`.
+};
+
+// One thread at a time may call an encoder. After the first frame it allocates nothing.
+class TPC_API Encoder {
+ public:
+  static Result<Encoder> create(const VideoFormat& format, const EncoderSettings& settings = {});
+
+  Encoder(Encoder&& other) noexcept;
+  Encoder& operator=(Encoder&& other) noexcept;
+  ~Encoder();
+
+  // Holds from the next frame.
+  Status set_rate(const Rate& rate);
+
+  // `picture` must have the size and pixel format given to create().
+  Result<EncodedFrame> encode(const ConstPicture& picture, const FrameOptions& options = {});
+
+ private:
+  class Impl;
+  explicit Encoder(std::unique_ptr<Impl> impl);
+
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace tpc

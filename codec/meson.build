@@ -1,0 +1,76 @@
+hwy_dep = dependency('libhwy', version: '>=1.0.3', include_type: 'system')
+isal_dep = dependency('libisal', include_type: 'system')
+threads_dep = dependency('threads')
+
+codec_sources = files(
+  'api/cutter.cpp',
+  'api/decoder.cpp',
+  'api/encoder.cpp',
+  'api/frame.cpp',
+  'base/code_path.cpp',
+  'base/workers.cpp',
+  'methods/layered/layered.cpp',
+  'methods/layered/layered_decoder.cpp',
+  'methods/layered/layered_encoder.cpp',
+  'methods/layered/plane_reader.cpp',
+  'methods/layered/plane_scalar.cpp',
+  'methods/layered/plane_vector.cpp',
+  'methods/layered/plane_writer.cpp',
+  'methods/layered/quantiser.cpp',
+  'methods/layered/slice_planes.cpp',
+  'methods/layered/step_scalar.cpp',
+  'methods/layered/step_vector.cpp',
+  'methods/method.cpp',
+  'numbers/bit_kernels_scalar.cpp',
+  'numbers/bit_kernels_vector.cpp',
+  'numbers/pair_code.cpp',
+  'picture/layout.cpp',
+  'picture/packing.cpp',
+  'picture/packing_scalar.cpp',
+  'picture/packing_vector.cpp',
+  'rate/budget.cpp',
+  'rate/census_kernels.cpp',
+  'rate/step_chooser.cpp',
+  'rate/survey.cpp',
+  'stream/assembler.cpp',
+  'stream/body.cpp',
+  'stream/cut.cpp',
+  'stream/header.cpp',
+  'transform/analysis.cpp',
+  'transform/synthesis.cpp',
+  'transform/transform_scalar.cpp',
+  'transform/transform_vector.cpp',
+)
+
+# No fused multiply-add: the rate model must choose the same step on every processor.
+codec_args = ['-ffp-contract=off']
+if host_machine.cpu_family() == 'x86_64'
+  codec_sources += files('numbers/bit_kernels_pext.cpp')
+  codec_args += '-DHWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_EMU128|HWY_SCALAR))'
+elif host_machine.cpu_family() == 'aarch64'
+  codec_args += '-DHWY_COMPILE_ONLY_STATIC'
+else
+  codec_args += '-DHWY_COMPILE_ONLY_SCALAR'
+endif
+
+public_include = include_directories('include')
+private_include = include_directories('.')
+
+codec_library = static_library(
+  'tpcodec',
+  codec_sources,
+  cpp_args: codec_args,
+  include_directories: [public_include, private_include],
+  dependencies: [hwy_dep, isal_dep, threads_dep],
+  gnu_symbol_visibility: 'inlineshidden',
+  install: true,
+)
+install_subdir('include/tpc', install_dir: get_option('includedir'))
+
+tpcodec_dep = declare_dependency(link_with: codec_library, include_directories: public_include)
+
+# For tests and kernel benchmarks, which reach below the public API.
+tpcodec_internal_dep = declare_dependency(
+  include_directories: private_include,
+  dependencies: [tpcodec_dep, isal_dep, threads_dep],
+)

@@ -1,0 +1,113 @@
+// Layers to planes, planes to tiles, tiles to samples.
+#include <vector>
+
+#include "methods/layered/layered.h"
+#include "methods/layered/plane_kernels.h"
+#include "methods/layered/plane_reader.h"
+#include "transform/dc_tile.h"
+#include "transform/synthesis.h"
+
+namespace tpc::layered {
+namespace {
+
+// How many rows of a tile's coefficients can be other than zero. The DCs are in the first.
+int rows_in_use(const Basis& basis) {
+  int rows = 1;
+  for (int d = 1; d < kDiagonals; ++d) rows = basis[d] != 0 ? d + 1 : rows;
+  return std::min(rows, 8);
+}
+
+// For each component, the seams above and below every slice.
+template <class T>
+using Seams = std::array<std::vector<Seam<T>>, 3>;
+
+// What one worker needs.
+template <class T>
+class SliceDecoder {
+ public:
+  explicit SliceDecoder(const MethodSetup& setup)
+      : path_(setup.path),
+        planes_(setup.format),
+        reader_(setup.path, planes_.most_tiles()),
+        synthesis_(setup.path, setup.format.width) {}
+
+  bool decode(const FrameSamples& frame, int slice, std::span<const Layer> layers, Seams<T>& seams) {
+    const Bands bands = frame.slicing.bands(frame.picture, slice);
+    const Bands predictions = frame.slicing.bands(frame.prediction, slice);
+    planes_.start(bands);
+    const bool sound = reader_.read(layers, planes_);
+    const Multipliers multipliers = make_multipliers(frame.coding, kWide, reader_.steps_left());
+    const auto rebuild = plane_kernels<T>(path_).rebuild;
+
+    int count = 0;
+    for (size_t c = 0; c < bands.size(); ++c) {
+      const Band& band = bands[c];
+      synthesis_.start(band, predictions[c].component, frame.coding, seams[c][slice], seams[c][slice + 1]);
+      for (const int end = count + band.tile_rows() * band.tile_columns(); count < end; ++count) {
+        if (count % kBlocksInTile == 0) rebuild_dcs(frame.coding, count / kBlocksInTile);
+        const int index = planes_.dc_tiles() + count;
+        const int rows = rows_in_use(planes_.basis(index));
+        rebuild(planes_.words(index), planes_.basis(index), multipliers, synthesis_.rows_to_fill(rows),
+                synthesis_.tile());
+        take_dcs(*dcs_, count % kBlocksInTile, synthesis_.tile());
+        synthesis_.add_tile(rows);
+      }
+    }
+    return sound;
+  }
+
+ private:
+  static constexpr bool kWide = sizeof(T) == 4;
+
+  void rebuild_dcs(const Coding& coding, int index) {
+    const Multipliers multipliers = make_dc_multipliers(coding, kWide, reader_.steps_left());
+    plane_kernels<i32>(path_).rebuild(planes_.words(index), planes_.basis(index), multipliers, 8, *dcs_);
+    inverse_dc_transform(transform_kernels<i32>(path_), *dcs_);
+  }
+
+  CodePath path_;
+  SlicePlanes planes_;
+  PlaneReader reader_;
+  std::unique_ptr<Tile<i32>> dcs_ = std::make_unique<Tile<i32>>();
+  Synthesis<T> synthesis_;
+};
+
+template <class T>
+class LayeredDecoder final : public MethodDecoder {
+ public:
+  explicit LayeredDecoder(const MethodSetup& setup) : kernels_(transform_kernels<T>(setup.path)) {
+    for (int i = 0; i < setup.workers; ++i) workers_.emplace_back(setup);
+    const Components shapes = component_shapes(setup.format);
+    for (size_t c = 0; c < shapes.size(); ++c) {
+      for (int i = 0; i <= Slicing::most_slices(setup.format); ++i) seams_[c].emplace_back(shapes[c].width);
+    }
+  }
+
+  bool decode_slice(const FrameSamples& frame, int slice, int worker, std::span<const Layer> layers) override {
+    return workers_[worker].decode(frame, slice, layers, seams_);
+  }
+
+  void finish(const FrameSamples& frame) override {
+    if (!frame.coding.overlap) return;
+    for (int slice = 0; slice < frame.slicing.count(); ++slice) {
+      const Bands bands = frame.slicing.bands(frame.picture, slice);
+      for (size_t c = 0; c < bands.size(); ++c) {
+        if (bands[c].top > 0 && bands[c].rows() > 0) seams_[c][slice].close(kernels_, bands[c], frame.coding);
+      }
+    }
+  }
+
+ private:
+  const TransformKernels<T>& kernels_;
+  std::vector<SliceDecoder<T>> workers_;
+  Seams<T> seams_;
+};
+
+}  // namespace
+
+std::unique_ptr<MethodDecoder> make_decoder(const MethodSetup& setup) {
+  if (needs_wide_lanes(setup.format)) return std::make_unique<LayeredDecoder<i32>>(setup);
+  return std::make_unique<LayeredDecoder<i16>>(setup);
+}
+
+}  // namespace tpc::layered

@@ -1,0 +1,122 @@
+#include "methods/layered/plane_writer.h"
+
+#include <algorithm>
+
+namespace tpc::layered {
+namespace {
+
+// Decides where layers end, from estimated sizes in bits. Small layers make cuts fine, and large ones code better and
+// faster. A cut wastes half a layer on average, so a layer may grow its slice by more when there are many slices.
+class LayerPacing {
+ public:
+  explicit LayerPacing(int slices) : growth_percent_(std::min<size_t>(40, size_t{5} * slices)) {}
+
+  bool ends_layer(size_t step_size, int diagonal) {
+    open_ += step_size;
+    const size_t target = std::max(std::min(kSmallest + closed_, kSmall), closed_ * growth_percent_ / 100);
+    // Dropping planes is keeping a prefix, so a layer ends with its plane, once the slice has begun in earnest. The
+    // last diagonals add little, and so wait for that.
+    const bool ends = diagonal == kDiagonals - 1 ? closed_ + open_ >= 2 * kSmallest && open_ > 0
+                                                 : open_ >= (diagonal < 8 || closed_ == 0 ? target : 2 * target);
+    if (ends) closed_ += std::exchange(open_, 0);
+    return ends;
+  }
+
+ private:
+  static constexpr size_t kSmallest = size_t{8} * 24;
+  static constexpr size_t kSmall = size_t{8} * 256;
+
+  size_t growth_percent_;
+  size_t closed_ = 0;
+  size_t open_ = 0;
+};
+
+// What it costs to say where a new one is, on average.
+constexpr size_t kBitsForPosition = 4;
+
+}  // namespace
+
+PlaneWriter::PlaneWriter(CodePath path, int most_tiles)
+    : bits_(bit_kernels(path)),
+      steps_(step_kernels(path)),
+      pair_code_(bits_, SlicePlanes::max_string_size(most_tiles)),
+      starts_(size_t{kMaxPlanes} * kDiagonals * words_for(most_tiles) + kSpareWords) {
+  const size_t max_size = SlicePlanes::max_string_size(most_tiles);
+  const size_t string_words = words_for(max_size) + 1 + kSpareWords;
+  string_words_ = Buffer<u64>(strings_.size() * string_words);
+  for (size_t i = 0; i < strings_.size(); ++i) strings_[i] = BitWriter(&string_words_[i * string_words]);
+  layer_words_ = Buffer<u64>(words_for(strings_.size() * PairCode::max_code_size(max_size)));
+  layer_ = BitWriter(layer_words_.data());
+}
+
+u64* PlaneWriter::starting_tiles(const SlicePlanes& planes, int plane, int diagonal) const {
+  return &starts_[(plane * kDiagonals + diagonal) * planes.set_words()];
+}
+
+int PlaneWriter::find_starts(const SlicePlanes& planes) {
+  std::fill(starts_.data(), starting_tiles(planes, kMaxPlanes, 0), 0);
+  int count = 0;
+  for (int tile = 0; tile < planes.tiles(); ++tile) {
+    for (int d = 0; d < kDiagonals; ++d) {
+      const int own = planes.basis(tile)[d];
+      starting_tiles(planes, std::max(own - 1, 0), d)[tile / 64] |= u64{own > 0} << (tile % 64);
+      count = std::max(count, own);
+    }
+  }
+  return count;
+}
+
+size_t PlaneWriter::write_step(SlicePlanes& planes, int plane, int diagonal) {
+  const u64* starting = starting_tiles(planes, plane, diagonal);
+  const auto idle = planes.idle_tiles(diagonal);
+  for (size_t i = 0; i < kFlagStrings; ++i) bits_.gather(starting, idle[i], planes.set_words(), strings_[i]);
+  planes.start_diagonal(plane, diagonal, starting);
+
+  const Step step = planes.step(plane, diagonal);
+  if (step.tiles.empty()) return 0;
+  const StepLists& lists = planes.lists();
+  steps_.encode(step, lists);
+  for (size_t i = 0; i < kClasses; ++i) {
+    bits_.gather(lists.significant, lists.classes[i], step.word_count(), strings_[kFlagStrings + i]);
+  }
+  BitWriter& raw = strings_.back();
+  const size_t raw_before = raw.size();
+  bits_.gather(lists.raw, lists.significant, step.word_count(), raw);
+
+  const size_t significant = raw.size() - raw_before;
+  return significant + kBitsForPosition * (significant - std::exchange(significant_counts_[diagonal], significant));
+}
+
+void PlaneWriter::finish_layer() {
+  for (size_t i = 0; i < kCodedStrings; ++i) pair_code_.write(strings_[i], layer_);
+  layer_.put_string(strings_.back().words(), strings_.back().size());
+  for (BitWriter& string : strings_) string.clear();
+}
+
+void PlaneWriter::write(SlicePlanes& planes, int slices, LayerStore& layers) {
+  const int plane_count = find_starts(planes);
+  const size_t fullest = SlicePlanes::max_string_size(planes.tiles()) - SlicePlanes::max_step_size(planes.tiles());
+  significant_counts_ = {};
+  layer_.clear();
+  layer_.put(plane_count, kPlaneCountBits);
+
+  LayerPacing pacing(slices);
+  int steps = 0;
+  for (int plane = plane_count - 1; plane >= 0; --plane) {
+    for (int diagonal = 0; diagonal < kDiagonals; ++diagonal) {
+      ++steps;
+      const bool paced = pacing.ends_layer(write_step(planes, plane, diagonal), diagonal);
+      const bool full = std::ranges::any_of(strings_, [&](const BitWriter& string) { return string.size() > fullest; });
+      if (!paced && !full && (plane > 0 || diagonal < kDiagonals - 1)) continue;
+
+      layer_.put_golomb(steps - 1);
+      finish_layer();
+      const int first_diagonal = std::max(0, diagonal + 1 - steps);
+      layers.add(layer_.bytes(), plane, first_diagonal + diagonal);
+      layer_.clear();
+      steps = 0;
+    }
+  }
+}
+
+}  // namespace tpc::layered

@@ -1,0 +1,76 @@
+// The bit planes of one slice, and which of its diagonals are live: what the encoder and the decoder both track.
+#pragma once
+
+#include <array>
+
+#include "base/buffer.h"
+#include "methods/layered/step_kernels.h"
+#include "picture/slicing.h"
+#include "transform/transform_kernels.h"
+
+namespace tpc::layered {
+
+// A layer's strings, in their order. The flags say which tiles' diagonals start in a step, apart by whether the
+// diagonal before is live. Raw bits follow the last string.
+inline constexpr size_t kFlagStrings = 2;
+inline constexpr size_t kCodedStrings = kFlagStrings + kClasses;
+
+// The first layer starts with the slice's number of planes.
+inline constexpr size_t kPlaneCountBits = 5;
+
+// Tiles are numbered with the DC tiles first, then each component's in raster order.
+class SlicePlanes {
+ public:
+  explicit SlicePlanes(const VideoFormat& format);
+
+  // Forgets the slice before.
+  void start(const Bands& bands);
+
+  [[nodiscard]] int dc_tiles() const { return dc_tiles_; }
+  [[nodiscard]] int tiles() const { return tiles_; }
+  [[nodiscard]] int most_tiles() const { return most_tiles_; }
+  [[nodiscard]] TileWords words(int tile) const { return TileWords{words_.data(), array_stride()}.tile(tile); }
+  [[nodiscard]] Basis& basis(int tile) const { return bases_[tile]; }
+
+  // The most bits that one step adds to a string, and that a string of a layer may have.
+  static constexpr size_t max_step_size(int tiles) { return size_t{8} * kBlocksInTile * tiles; }
+  static constexpr size_t max_string_size(int tiles) { return 8 * max_step_size(tiles); }
+
+  // Sets of tiles are arrays of this many words, and kSpareWords more.
+  [[nodiscard]] size_t set_words() const { return divide_up<size_t>(tiles_, 64); }
+
+  // The tiles that each of the flag strings asks about, for one diagonal.
+  std::array<const u64*, kFlagStrings> idle_tiles(int diagonal);
+
+  // Makes a diagonal live in the set `tiles`, from `plane` down.
+  void start_diagonal(int plane, int diagonal, const u64* tiles);
+
+  // Tiles come in the order in which they became live, which puts like ones together.
+  [[nodiscard]] Step step(int plane, int diagonal) const;
+  [[nodiscard]] const StepLists& lists() const { return lists_; }
+
+ private:
+  [[nodiscard]] ptrdiff_t array_stride() const { return ptrdiff_t{tiles_} * kArrayWords; }
+  [[nodiscard]] u64* live_set(int diagonal) const { return &sets_[(diagonal + 1) * set_stride_]; }
+  [[nodiscard]] u16* live_list(ptrdiff_t diagonal) const { return &live_lists_[diagonal * most_tiles_]; }
+
+  int most_tiles_;
+  size_t set_stride_;
+  int dc_tiles_ = 0;
+  int tiles_ = 0;
+  Buffer<u64> words_;
+  Buffer<Basis> bases_;
+  Buffer<u64> inside_;
+  Buffer<u64> sets_;  // An empty one, the live tiles of each diagonal, then the answers of idle_tiles().
+  Buffer<u16> live_lists_;
+  std::array<size_t, kDiagonals> live_counts_{};
+  Buffer<u64> list_words_;
+  StepLists lists_{};
+};
+
+// How many blocks of the tile that starts at `position` lie before `end`.
+[[nodiscard]] inline int blocks_inside(int position, int end) {
+  return std::min(kTileSize / kBlockSize, divide_up(end - position, kBlockSize));
+}
+
+}  // namespace tpc::layered

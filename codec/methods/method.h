@@ -1,0 +1,77 @@
+// The interface of the methods, which turn the samples of a slice into layers and back.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "base/code_path.h"
+#include "picture/slicing.h"
+#include "stream/layer.h"
+#include "tpc/encoder.h"
+#include "transform/coding.h"
+
+namespace tpc {
+
+// All that a method may allocate for. Nothing is allocated after that.
+struct MethodSetup {
+  VideoFormat format;
+  CodePath path;
+  int workers;
+};
+
+// One frame's work. What is coded is the picture less the prediction, or less mid-grey where that has no samples.
+struct FrameSamples {
+  Coding coding;
+  Slicing slicing;
+  Components picture;
+  Components prediction;
+};
+
+// Slices are coded at the same time, each by a different `worker`.
+class MethodEncoder {
+ public:
+  virtual ~MethodEncoder() = default;
+
+  // Appends the slice's layers, the most important first. A slice with nothing to say may have none.
+  virtual void encode_slice(const FrameSamples& frame, int slice, int worker, LayerStore& layers) = 0;
+};
+
+class MethodDecoder {
+ public:
+  virtual ~MethodDecoder() = default;
+
+  // Writes the slice's part of the picture from any number of its first layers, even none. Returns false if a layer is
+  // impossible; the picture is then that of the layers before it.
+  virtual bool decode_slice(const FrameSamples& frame, int slice, int worker, std::span<const Layer> layers) = 0;
+
+  // Called once all slices are decoded.
+  virtual void finish(const FrameSamples& /*frame*/) {}
+};
+
+struct MethodTraits {
+  bool layers_are_planes;
+
+  // Whether the method can code this format in this way. The header of a frame is checked with it too.
+  Status (*check)(const VideoFormat& format, const Coding& coding);
+
+  // Everything but the step.
+  Coding (*coding)(const EncoderSettings& settings, bool predicted);
+
+  // Steps are in levels of an 8-bit sample.
+  double (*step_for_quality)(int quality);
+
+  // The method's bytes, as a multiple of what the rate model expects of `layered` at the same step.
+  double relative_size;
+
+  std::unique_ptr<MethodEncoder> (*make_encoder)(const MethodSetup& setup);
+  std::unique_ptr<MethodDecoder> (*make_decoder)(const MethodSetup& setup);
+};
+
+Result<const MethodTraits*> find_method(Method method);
+
+[[nodiscard]] inline bool layers_are_planes(Method method) {
+  const Result<const MethodTraits*> traits = find_method(method);
+  return traits.ok() && (*traits)->layers_are_planes;
+}
+
+}  // namespace tpc

@@ -1,0 +1,130 @@
+// Strings of bits. The first bit is the lowest of the first byte, and a field's lowest bit comes first.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <span>
+
+#include "base/integers.h"
+
+namespace tpc {
+
+constexpr size_t words_for(size_t bits) { return (bits + 63) / 64; }
+
+// Appends to an array of words. The caller provides room for every bit and one word more.
+class BitWriter {
+ public:
+  BitWriter() = default;
+  explicit BitWriter(u64* words) : words_(words) {}
+
+  // `value` has no ones above its `count` bits, of which there are at most 64.
+  [[gnu::always_inline]] void put(u64 value, size_t count) {
+    const u64 merged = pending_ | (value << (size_ % 64));
+    const u64 overflow = (value >> 1) >> (~size_ % 64);
+    const size_t word = size_ / 64;
+    words_[word] = merged;
+    size_ += count;
+    pending_ = size_ / 64 != word ? overflow : merged;
+  }
+
+  // Exp-Golomb: as many zeros as value + 1 has bits after its top one, a one, then those bits.
+  void put_golomb(u32 value) {
+    const u64 shifted = u64{value} + 1;
+    const size_t tail = std::bit_width(shifted) - 1;
+    put(u64{1} << tail, tail + 1);
+    put(shifted & low_bits(tail), tail);
+  }
+
+  // The first `count` bits of `words`, whose last word has no ones after them.
+  void put_string(const u64* words, size_t count) {
+    BitWriter local = *this;  // A copy stays in registers, which stores through `words_` could otherwise change.
+    for (; count >= 64; count -= 64) local.put(*words++, 64);
+    if (count > 0) local.put(*words, count);
+    *this = local;
+  }
+
+  void clear() { *this = BitWriter(words_); }
+
+  [[nodiscard]] size_t size() const { return size_; }
+
+  // What has been written, with zeros to the end of the word after the last whole one.
+  [[nodiscard]] u64* words() const {
+    words_[size_ / 64] = pending_;
+    return words_;
+  }
+
+  [[nodiscard]] std::span<const u8> bytes() const { return {reinterpret_cast<const u8*>(words()), (size_ + 7) / 8}; }
+
+ private:
+  u64* words_ = nullptr;
+  size_t size_ = 0;
+  u64 pending_ = 0;  // The bits of the last, unfinished word.
+};
+
+// Reads untrusted bytes. Past their end it gives zeros, and failed() says so: check it once, when done.
+class BitReader {
+ public:
+  static constexpr size_t kMaxField = 57;
+
+  explicit BitReader(std::span<const u8> bytes) : bytes_(bytes) {}
+
+  // At least kMaxField coming bits.
+  [[nodiscard]] u64 peek() const { return word_at(position_ / 8) >> (position_ % 8); }
+
+  void skip(size_t count) { position_ += count; }
+
+  // `count` is at most kMaxField.
+  u64 get(size_t count) {
+    const u64 value = peek() & ((u64{1} << count) - 1);
+    position_ += count;
+    return value;
+  }
+
+  u32 get_golomb() {
+    const auto tail = static_cast<size_t>(std::countr_zero(peek()));
+    if (tail >= 32) {
+      fail();
+      return 0;
+    }
+    skip(tail + 1);
+    return static_cast<u32>((get(tail) | (u64{1} << tail)) - 1);
+  }
+
+  // Fills words_for(count) words, the last one padded with zeros.
+  void get_string(u64* words, size_t count) {
+    const BitReader local = *this;
+    const size_t shift = position_ % 8;
+    size_t byte = position_ / 8;
+    position_ += count;
+    for (; count >= 64; count -= 64, byte += 8) *words++ = local.shifted_word_at(byte, shift);
+    if (count > 0) *words = local.shifted_word_at(byte, shift) & low_bits(count);
+  }
+
+  // For a caller that has found an impossible value.
+  void fail() { position_ = std::max(position_, bytes_.size() * 8 + 1); }
+
+  [[nodiscard]] bool failed() const { return position_ > bytes_.size() * 8; }
+  [[nodiscard]] size_t bits_left() const { return failed() ? 0 : bytes_.size() * 8 - position_; }
+
+ private:
+  [[nodiscard]] u64 word_at(size_t byte) const {
+    if (byte + 8 <= bytes_.size()) [[likely]] {
+      return load<u64>(&bytes_[byte]);
+    }
+    if (byte >= bytes_.size()) return 0;
+    if (bytes_.size() >= 8) return load<u64>(&bytes_[bytes_.size() - 8]) >> (8 * (byte + 8 - bytes_.size()));
+    u64 word = 0;
+    for (size_t i = bytes_.size(); i > byte; --i) word = word << 8 | bytes_[i - 1];
+    return word;
+  }
+
+  // The two loads overlap and agree where they do.
+  [[nodiscard]] u64 shifted_word_at(size_t byte, size_t shift) const {
+    return word_at(byte) >> shift | word_at(byte + 1) << (8 - shift);
+  }
+
+  std::span<const u8> bytes_;
+  size_t position_ = 0;
+};
+
+}  // namespace tpc

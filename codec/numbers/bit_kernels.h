@@ -1,0 +1,42 @@
+// Moving bits between words and strings, many words at a time.
+#pragma once
+
+#include "base/code_path.h"
+#include "base/integers.h"
+#include "numbers/bit_io.h"
+
+namespace tpc {
+
+// Every array of words given to these kernels has room for this many more, which they may read or overwrite.
+inline constexpr size_t kSpareWords = 8;
+
+struct BitKernels {
+  // Appends to `string` the bits of each word that its mask selects, lowest first.
+  void (*gather)(const u64* words, const u64* masks, size_t count, BitWriter& string);
+
+  // The reverse: spreads the bits of `string`, from `position` on, over the places that each mask selects, and ORs them
+  // into `words`. Returns the position after them.
+  size_t (*scatter)(const u64* string, size_t position, const u64* masks, size_t count, u64* words);
+
+  // Takes 2 × `count` words as pairs of neighbouring bits, and writes `count` words each of the pairs' first bits,
+  // their second bits, and the OR of both.
+  void (*unzip)(const u64* words, size_t count, u64* first, u64* second, u64* either);
+
+  // The reverse. A pair that is set in `either` and not in `first` has its second bit set, whatever `second` says.
+  void (*zip)(const u64* first, const u64* second, const u64* either, size_t count, u64* words);
+
+  size_t (*count_ones)(const u64* words, size_t count);
+};
+
+const BitKernels& bit_kernels(CodePath path);
+
+const BitKernels& scalar_bit_kernels();
+const BitKernels& pext_bit_kernels();  // x86-64 only
+
+// The 64 bits of `string` from `position` on.
+[[gnu::always_inline]] inline u64 bits_at(const u64* string, size_t position) {
+  const u64* word = string + position / 64;
+  return word[0] >> (position % 64) | (word[1] << 1) << (~position % 64);
+}
+
+}  // namespace tpc

@@ -1,0 +1,65 @@
+// The bit kernels on BMI2, where one instruction gathers or scatters a word.
+#include <immintrin.h>
+
+#include "numbers/bit_kernels.h"
+
+#define TPC_BMI2 __attribute__((target("bmi,bmi2,popcnt")))
+
+namespace tpc {
+namespace {
+
+constexpr u64 kEven = 0x5555555555555555;
+constexpr u64 kOdd = ~kEven;
+
+TPC_BMI2 size_t ones(u64 word) { return static_cast<size_t>(_mm_popcnt_u64(word)); }
+
+TPC_BMI2 void gather(const u64* words, const u64* masks, size_t count, BitWriter& string) {
+  BitWriter local = string;
+  for (size_t i = 0; i < count; ++i) local.put(_pext_u64(words[i], masks[i]), ones(masks[i]));
+  string = local;
+}
+
+TPC_BMI2 size_t scatter(const u64* string, size_t position, const u64* masks, size_t count, u64* words) {
+  for (size_t i = 0; i < count; ++i) {
+    const u64 mask = masks[i];
+    words[i] |= _pdep_u64(bits_at(string, position), mask);
+    position += ones(mask);
+  }
+  return position;
+}
+
+TPC_BMI2 void unzip(const u64* words, size_t count, u64* first, u64* second, u64* either) {
+  for (size_t i = 0; i < count; ++i) {
+    const u64 low = words[2 * i];
+    const u64 high = words[2 * i + 1];
+    const u64 firsts = _pext_u64(low, kEven) | _pext_u64(high, kEven) << 32;
+    const u64 seconds = _pext_u64(low, kOdd) | _pext_u64(high, kOdd) << 32;
+    first[i] = firsts;
+    second[i] = seconds;
+    either[i] = firsts | seconds;
+  }
+}
+
+TPC_BMI2 void zip(const u64* first, const u64* second, const u64* either, size_t count, u64* words) {
+  for (size_t i = 0; i < count; ++i) {
+    const u64 firsts = first[i];
+    const u64 seconds = second[i] | (either[i] & ~firsts);
+    words[2 * i] = _pdep_u64(firsts, kEven) | _pdep_u64(seconds, kOdd);
+    words[2 * i + 1] = _pdep_u64(firsts >> 32, kEven) | _pdep_u64(seconds >> 32, kOdd);
+  }
+}
+
+TPC_BMI2 size_t count_ones(const u64* words, size_t count) {
+  size_t total = 0;
+  for (size_t i = 0; i < count; ++i) total += ones(words[i]);
+  return total;
+}
+
+}  // namespace
+
+const BitKernels& pext_bit_kernels() {
+  static constexpr BitKernels kKernels{gather, scatter, unzip, zip, count_ones};
+  return kKernels;
+}
+
+}  // namespace tpc

@@ -1,0 +1,53 @@
+#include "rate/budget.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace tpc {
+namespace {
+
+constexpr Fraction kAssumedFrameRate{30, 1};
+
+// More than any frame can use.
+constexpr size_t kPlenty = std::numeric_limits<u32>::max();
+
+size_t bytes_in(u32 bitrate_kbps, double numerator, double denominator) {
+  return static_cast<size_t>(std::min<double>(kPlenty, 125.0 * bitrate_kbps * numerator / denominator));
+}
+
+}  // namespace
+
+size_t Budget::share(u32 bitrate_kbps, Fraction frame_rate, const Timing& timing) {
+  const std::optional<Time> before = std::exchange(last_time_, timing.time);
+  if (frame_rate.numerator == 0) {
+    const auto nanoseconds = [](Time time) { return static_cast<double>(time.count()); };
+    if (timing.duration > Time::zero()) return bytes_in(bitrate_kbps, nanoseconds(*timing.duration), 1e9);
+    if (before && timing.time > before) {
+      const u64 gap = static_cast<u64>(timing.time->count()) - static_cast<u64>(before->count());
+      return bytes_in(bitrate_kbps, static_cast<double>(gap), 1e9);
+    }
+    frame_rate = kAssumedFrameRate;
+  }
+  return bytes_in(bitrate_kbps, frame_rate.denominator, frame_rate.numerator);
+}
+
+std::optional<Allowance> Budget::open(u32 bitrate_kbps, u32 vbv_ms, Fraction frame_rate, const Timing& timing) {
+  const size_t own = share(bitrate_kbps, frame_rate, timing);
+  const bool saving = std::exchange(skipped_, false);
+  if (bitrate_kbps == 0) {
+    credit_.reset();
+    return std::nullopt;
+  }
+  const size_t capacity = std::max(own, bytes_in(bitrate_kbps, vbv_ms, 1000));
+  // Savings matter only while shares are too small: once one is as large as all that was saved, it stands alone.
+  const bool saved = saving && credit_ && *credit_ >= own;
+  credit_ = credit_ ? std::min(*credit_ + own, saved ? kPlenty : capacity) : capacity;
+  return Allowance{own, *credit_, capacity};
+}
+
+void Budget::spend(size_t bytes) {
+  if (credit_) *credit_ -= std::min(bytes, *credit_);
+}
+
+}  // namespace tpc

@@ -1,0 +1,92 @@
+#include "stream/assembler.h"
+
+#include <algorithm>
+
+#include "picture/slicing.h"
+#include "stream/body.h"
+
+namespace tpc {
+namespace {
+
+// After the head, a group is about as long as all before it, within these bounds. Damage then costs at most half of
+// what came before it, or a few kilobytes.
+constexpr size_t kShortestGroup = 512;
+constexpr size_t kLongestGroup = 4096;
+
+// A layer's own fields and those of a group around it.
+constexpr size_t kMostOverhead = 2 + 2 * kMaxVarintSize + sizeof(u32);
+
+// Sorts by head first, then by plane, rank, slice and the slice's own order.
+u32 order_of(const LayerStore::Entry& entry, u32 slice, u32 index) {
+  static_assert(kMaxSlices <= 1 << 7 && kMaxLayersInSlice <= 1 << 9);
+  const u32 importance = index == 0 ? 0 : static_cast<u32>((kTopPlane + 1 - entry.plane) << 8 | entry.rank);
+  return importance << 16 | slice << 9 | index;
+}
+
+bool in_head(u32 order) { return order >> 16 == 0; }
+
+size_t written_size(const Layer& layer, int plane_before) {
+  return (layer.plane != plane_before ? 2 : 1) + varint_size(layer.bytes.size()) + layer.bytes.size();
+}
+
+void put_layer(ByteWriter& out, const Layer& layer, int plane_before) {
+  const bool new_plane = layer.plane != plane_before;
+  out.put<u8>(layer.slice | (new_plane ? kPlaneFollows : 0));
+  if (new_plane) out.put<u8>(layer.plane);
+  out.put_varint(layer.bytes.size());
+  out.put_bytes(layer.bytes);
+}
+
+}  // namespace
+
+Assembler::Assembler(const VideoFormat& format) : frame_(max_frame_size(format)) {
+  const int slices = Slicing::most_slices(format);
+  VideoFormat one_slice = format;
+  one_slice.height = std::min(format.height, kSliceHeight);
+  for (int slice = 0; slice < slices; ++slice) stores_.emplace_back(max_frame_size(one_slice));
+  pieces_.reserve(slices * kMaxLayersInSlice);
+}
+
+void Assembler::sort_layers(int slices) {
+  pieces_.clear();
+  for (int slice = 0; slice < slices; ++slice) {
+    u32 index = 0;
+    for (const LayerStore::Entry& entry : stores_[slice].entries()) {
+      pieces_.push_back({order_of(entry, slice, index++), {stores_[slice].bytes(entry), slice, entry.plane}});
+    }
+  }
+  std::ranges::sort(pieces_, {}, &Piece::order);
+}
+
+std::span<u8> Assembler::assemble(Header& header, int slices) {
+  sort_layers(slices);
+  size_t most = kMaxHeaderSize + kMostOverhead * pieces_.size();
+  for (int slice = 0; slice < slices; ++slice) most += stores_[slice].size();
+  frame_.grow(most);
+
+  header.info.header_size = write_header(header, std::span<u8, kMaxHeaderSize>(frame_.data(), kMaxHeaderSize));
+  ByteWriter out(frame_.data() + header.info.header_size);
+  for (size_t first = 0; first < pieces_.size();) {
+    const bool head = in_head(pieces_[first].order);
+    const size_t target = std::clamp(static_cast<size_t>(out.next() - frame_.data()), kShortestGroup, kLongestGroup);
+    const auto plane_before = [&](size_t i) { return i == first ? -1 : pieces_[i - 1].layer.plane; };
+    size_t end = first;
+    size_t size = 0;
+    for (; end < pieces_.size() && (head ? in_head(pieces_[end].order) : size < target); ++end) {
+      size += written_size(pieces_[end].layer, plane_before(end));
+    }
+
+    out.put_varint(size);
+    u8* checksum_field = out.next();
+    out.put<u32>(0);
+    for (size_t i = first; i < end; ++i) put_layer(out, pieces_[i].layer, plane_before(i));
+    tpc::store(checksum_field, checksum({out.next() - size, size}));
+    first = end;
+  }
+
+  header.info.size = static_cast<size_t>(out.next() - frame_.data());
+  restate_length({frame_.data(), header.info.header_size}, header.info.size, 0);
+  return {frame_.data(), header.info.size};
+}
+
+}  // namespace tpc

@@ -1,0 +1,41 @@
+#include "stream/body.h"
+
+#include <algorithm>
+
+namespace tpc {
+
+GroupReader::GroupReader(const Header& header, Bytes frame)
+    : header_(header),
+      truncated_(frame.size() < header.info.size),
+      rest_(frame.first(std::min(frame.size(), header.info.size)).subspan(header.info.header_size)) {}
+
+std::optional<Group> GroupReader::next() {
+  if (rest_.empty()) return std::nullopt;
+  ByteReader in(rest_);
+  const u64 size = in.get_varint();
+  Group group;
+  group.stated_checksum = in.get<u32>();
+  group.whole = !in.failed() && size <= in.rest().size();
+  group.layers = group.whole ? in.get_bytes(size) : in.get_bytes(in.rest().size());
+  group.bytes = rest_.first(rest_.size() - in.rest().size());
+  rest_ = in.rest();
+  return group;
+}
+
+bool GroupReader::intact(const Group& group) const {
+  // No group is empty, or a run of zeros would pass.
+  if (group.whole) return !group.layers.empty() && checksum(group.layers) == group.stated_checksum;
+  return truncated_ || checksum(group.bytes) == header_.tail_checksum;
+}
+
+std::optional<Layer> LayerReader::next() {
+  if (in_.rest().empty()) return std::nullopt;
+  const u8 first = in_.get<u8>();
+  if ((first & kPlaneFollows) != 0) plane_ = in_.get<u8>();
+  const Bytes bytes = in_.get_bytes(in_.get_varint());
+  if (plane_ < 0 || plane_ > kTopPlane) in_.fail();
+  if (in_.failed()) return std::nullopt;
+  return Layer{bytes, first & ~kPlaneFollows, plane_};
+}
+
+}  // namespace tpc

@@ -1,0 +1,278 @@
+#include "stream/header.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "picture/slicing.h"
+#include "stream/fields.h"
+
+namespace tpc {
+namespace {
+
+// Every version keeps the sync word, the version, the header's size, the length and the closing checksum where they
+// are.
+constexpr size_t kVersionOffset = 4;
+constexpr size_t kHeaderSizeOffset = 5;
+constexpr size_t kLengthOffset = 6;
+constexpr size_t kTailChecksumOffset = 10;
+constexpr size_t kSmallestEnvelope = kTailChecksumOffset + sizeof(u32);
+
+constexpr i64 kNoTime = std::numeric_limits<i64>::min();
+constexpr u32 kMaxTerm = std::numeric_limits<i32>::max();
+
+// A decoder skips an unknown extension, unless its tag has this bit.
+constexpr u8 kRequired = 0x80;
+
+enum class Tag : u8 {
+  pixel_aspect = 1,
+  mastering_display = 2,
+  content_light = 3,
+  duration = 4,
+  vbv = 5,
+  floor = 6,
+  sweep = 7,
+};
+
+constexpr Status kImpossibleField{Error::damaged, "the frame header has an impossible field"};
+
+constexpr u8 flag(bool set, int bit) { return static_cast<u8>((set ? 1 : 0) << bit); }
+constexpr bool has(u8 flags, int bit) { return (flags >> bit & 1) != 0; }
+
+void put_fraction(ByteWriter& out, Fraction fraction) {
+  out.put_varint(fraction.numerator);
+  out.put_varint(fraction.denominator);
+}
+
+Fraction get_fraction(ByteReader& in) { return {in.get_varint(kMaxTerm), in.get_varint(kMaxTerm)}; }
+
+void put_picture(ByteWriter& out, const FrameInfo& info) {
+  const VideoFormat& format = info.format;
+  const FieldFlags& fields = info.fields;
+  out.put<u16>(format.width);
+  out.put<u16>(format.height);
+  out.put<PixelFormat>(format.pixel_format);
+  out.put<u8>(format.colour.matrix);
+  out.put<u8>(format.colour.transfer);
+  out.put<u8>(format.colour.primaries);
+  out.put<u8>(static_cast<u8>(format.colour.range) | format.colour.chroma_site << 2);
+  out.put<u8>(static_cast<u8>(format.interlacing) | static_cast<u8>(format.field_order) << 2 |
+              flag(fields.interlaced, 4) | flag(fields.top_first, 5) | flag(fields.repeat_first, 6) |
+              flag(fields.one_field, 7));
+}
+
+void get_picture(ByteReader& in, FrameInfo& info) {
+  VideoFormat& format = info.format;
+  format.width = in.get<u16>();
+  format.height = in.get<u16>();
+  format.pixel_format = in.get<PixelFormat>();
+  format.colour.matrix = in.get<u8>();
+  format.colour.transfer = in.get<u8>();
+  format.colour.primaries = in.get<u8>();
+  const u8 siting = in.get<u8>();
+  format.colour.range = static_cast<Range>(siting & 3);
+  format.colour.chroma_site = siting >> 2;
+  const u8 scan = in.get<u8>();
+  format.interlacing = static_cast<Interlacing>(scan & 3);
+  format.field_order = static_cast<FieldOrder>(scan >> 2 & 3);
+  info.fields = {has(scan, 4), has(scan, 5), has(scan, 6), has(scan, 7)};
+}
+
+void put_coding(ByteWriter& out, const Coding& coding, bool predicted) {
+  out.put<u8>(static_cast<u8>(coding.method) | std::countr_zero(coding.block_size / 4U) << 3 |
+              flag(coding.lossless, 5) | flag(coding.overlap, 6) | flag(predicted, 7));
+  out.put<u16>(coding.step.code);
+  out.put<u8>(coding.tilt);
+  out.put<u8>(coding.bias);
+}
+
+void get_coding(ByteReader& in, Header& header) {
+  Coding& coding = header.coding;
+  const u8 kind = in.get<u8>();
+  header.info.method = coding.method = static_cast<Method>(kind & 7);
+  coding.block_size = 4 << (kind >> 3 & 3);
+  header.info.lossless = coding.lossless = has(kind, 5);
+  coding.overlap = has(kind, 6);
+  header.info.predicted = has(kind, 7);
+  coding.step.code = in.get<u16>();
+  coding.tilt = in.get<u8>();
+  coding.bias = in.get<u8>();
+}
+
+template <class Content>
+void put_extension(ByteWriter& out, bool present, Tag tag, const Content& put_content) {
+  if (!present) return;
+  out.put<Tag>(tag);
+  u8* size = out.next();
+  out.put<u8>(0);
+  put_content();
+  *size = static_cast<u8>(out.next() - size - 1);
+}
+
+void put_extensions(ByteWriter& out, const FrameInfo& info) {
+  const Colour& colour = info.format.colour;
+  const Fraction aspect = info.format.pixel_aspect;
+  put_extension(out, aspect != Fraction{1, 1}, Tag::pixel_aspect, [&] { put_fraction(out, aspect); });
+  put_extension(out, colour.mastering_display.has_value(), Tag::mastering_display, [&] {
+    for (const u16 value : colour.mastering_display->chromaticities) out.put<u16>(value);
+    out.put<u32>(colour.mastering_display->max_luminance);
+    out.put<u32>(colour.mastering_display->min_luminance);
+  });
+  put_extension(out, colour.content_light.has_value(), Tag::content_light, [&] {
+    out.put<u16>(colour.content_light->max_content);
+    out.put<u16>(colour.content_light->max_frame_average);
+  });
+  put_extension(out, info.timing.duration.has_value(), Tag::duration,
+                [&] { out.put_varint(static_cast<u64>(info.timing.duration->count())); });
+  put_extension(out, info.vbv_ms > 0, Tag::vbv, [&] { out.put_varint(info.vbv_ms); });
+  put_extension(out, info.floor_size > 0, Tag::floor, [&] { out.put<u32>(info.floor_size); });
+  put_extension(out, info.sweep_length > 0, Tag::sweep, [&] {
+    out.put<u16>(info.sweep_position);
+    out.put<u16>(info.sweep_length);
+  });
+}
+
+// Bytes after the known content of an extension are for later versions.
+Status get_extension(u8 tag, ByteReader in, FrameInfo& info) {
+  Colour& colour = info.format.colour;
+  switch (static_cast<Tag>(tag)) {
+    case Tag::pixel_aspect:
+      info.format.pixel_aspect = get_fraction(in);
+      break;
+    case Tag::mastering_display:
+      colour.mastering_display = {in.get<std::array<u16, 8>>(), in.get<u32>(), in.get<u32>()};
+      break;
+    case Tag::content_light:
+      colour.content_light = {in.get<u16>(), in.get<u16>()};
+      break;
+    case Tag::duration:
+      info.timing.duration = Time(in.get_varint());
+      break;
+    case Tag::vbv:
+      info.vbv_ms = in.get_varint(kMaxTerm);
+      break;
+    case Tag::floor:
+      info.floor_size = in.get<u32>();
+      break;
+    case Tag::sweep:
+      info.sweep_position = in.get<u16>();
+      info.sweep_length = in.get<u16>();
+      if (info.sweep_position >= info.sweep_length) in.fail();
+      break;
+    default:
+      if ((tag & kRequired) != 0)
+        return {Error::newer_version, "the frame needs an extension from a newer format version"};
+  }
+  return in.failed() ? kImpossibleField : Status();
+}
+
+// Returns the header's bytes without the checksum.
+Result<Bytes> open_envelope(Bytes frame) {
+  const size_t known = std::min(frame.size(), kSyncWord.size());
+  if (!std::ranges::equal(frame.first(known), std::span(kSyncWord).first(known))) {
+    return Status(Error::not_a_frame, "the bytes are not a frame: they do not start with the sync word");
+  }
+  if (frame.size() <= kHeaderSizeOffset || frame.size() < frame[kHeaderSizeOffset]) {
+    return Status(Error::short_header, "the bytes end before the frame header does");
+  }
+  const size_t size = frame[kHeaderSizeOffset];
+  if (size < kSmallestEnvelope) return kImpossibleField;
+  const Bytes content = frame.first(size - sizeof(u32));
+  if (checksum(content) != load<u32>(&frame[content.size()])) {
+    return Status(Error::damaged, "the frame header fails its checksum");
+  }
+  if (frame[kVersionOffset] > kFormatVersion) {
+    return Status(Error::newer_version, "the frame is of a newer format version than this release reads");
+  }
+  if (frame[kVersionOffset] != kFormatVersion) return kImpossibleField;
+  return content;
+}
+
+Status check_fields(const Header& header) {
+  const FrameInfo& info = header.info;
+  if (static_cast<int>(info.format.pixel_format) >= kPixelFormatCount ||
+      static_cast<int>(info.method) >= kMethodCount) {
+    return {Error::newer_version, "the frame has a pixel format or method from a newer format version"};
+  }
+  if (const Status format = check_format(info.format); !format.ok()) {
+    return format.error() == Error::too_large ? format : kImpossibleField;
+  }
+  if (info.size > max_frame_size(info.format)) {
+    return {Error::too_large, "the frame claims more bytes than any picture of its size can need"};
+  }
+  const Coding& coding = header.coding;
+  const bool possible = info.size >= info.header_size &&
+                        (info.floor_size == 0 || info.floor_size >= info.header_size) && coding.block_size <= 16 &&
+                        coding.step.code <= StepCode::kMax && !(coding.overlap && info.predicted);
+  return possible ? Status() : kImpossibleField;
+}
+
+void seal(std::span<u8> header) {
+  const size_t content = header.size() - sizeof(u32);
+  store(&header[content], checksum(header.first(content)));
+}
+
+}  // namespace
+
+size_t max_frame_size(const VideoFormat& format) {
+  const Sampling& sampling = layout_of(format.pixel_format).sampling;
+  size_t samples = 0;
+  for (const Component& shape : component_shapes(format)) {
+    samples += static_cast<size_t>(round_up(shape.width, 16)) * round_up(shape.height, 32);
+  }
+  return size_t{4096} * Slicing::most_slices(format) + samples * (sampling.depth > 8 ? 4 : 3);
+}
+
+size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes) {
+  const FrameInfo& info = header.info;
+  ByteWriter out(bytes.data());
+  out.put_bytes(kSyncWord);
+  out.put<u8>(kFormatVersion);
+  out.put<u8>(0);
+  out.put<u32>(info.size);
+  out.put<u32>(header.tail_checksum);
+  out.put<u16>(info.number);
+  out.put<i64>(info.timing.time ? info.timing.time->count() : kNoTime);
+  put_picture(out, info);
+  put_coding(out, header.coding, info.predicted);
+  put_fraction(out, info.format.frame_rate);
+  put_extensions(out, info);
+
+  const size_t size = static_cast<size_t>(out.next() - bytes.data()) + sizeof(u32);
+  bytes[kHeaderSizeOffset] = static_cast<u8>(size);
+  seal(bytes.first(size));
+  return size;
+}
+
+Result<Header> read_header(Bytes frame) {
+  const Result<Bytes> content = open_envelope(frame);
+  if (!content.ok()) return content.status();
+
+  Header header;
+  FrameInfo& info = header.info;
+  ByteReader in(content->subspan(kHeaderSizeOffset));
+  info.header_size = in.get<u8>();
+  info.size = in.get<u32>();
+  header.tail_checksum = in.get<u32>();
+  info.number = in.get<u16>();
+  if (const i64 time = in.get<i64>(); time != kNoTime) info.timing.time = Time(time);
+  get_picture(in, info);
+  get_coding(in, header);
+  info.format.frame_rate = get_fraction(in);
+  while (!in.rest().empty()) {
+    const u8 tag = in.get<u8>();
+    const Bytes extension = in.get_bytes(in.get<u8>());
+    if (in.failed()) break;
+    if (const Status status = get_extension(tag, ByteReader(extension), info); !status.ok()) return status;
+  }
+  if (in.failed()) return kImpossibleField;
+  if (const Status status = check_fields(header); !status.ok()) return status;
+  return header;
+}
+
+void restate_length(std::span<u8> header, size_t frame_size, u32 tail_checksum) {
+  store(&header[kLengthOffset], static_cast<u32>(frame_size));
+  store(&header[kTailChecksumOffset], tail_checksum);
+  seal(header);
+}
+
+}  // namespace tpc

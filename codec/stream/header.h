@@ -1,0 +1,33 @@
+// The frame header. docs/format.md gives its layout.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "tpc/frame.h"
+#include "transform/coding.h"
+
+namespace tpc {
+
+inline constexpr std::array<u8, 4> kSyncWord{0x89, 'T', 'P', 'C'};
+inline constexpr u8 kFormatVersion = 1;
+inline constexpr int kMaxSweepLength = 65535;
+
+struct Header {
+  FrameInfo info;  // Its `method` and `lossless` repeat the coding's, which are the ones written.
+  Coding coding;
+  u32 tail_checksum = 0;  // Of a last group that a cut left incomplete.
+};
+
+// No encoder needs more, and a header that claims more is refused.
+[[nodiscard]] size_t max_frame_size(const VideoFormat& format);
+
+// Returns the header's size, which does not depend on `info.size`, `info.floor_size` (if not 0) or the step.
+size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes);
+
+Result<Header> read_header(Bytes frame);
+
+// Gives a written header a new length, and leaves its other fields alone, known or not.
+void restate_length(std::span<u8> header, size_t frame_size, u32 tail_checksum);
+
+}  // namespace tpc

@@ -1,0 +1,46 @@
+// Sorts a frame's layers back into their slices.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/buffer.h"
+#include "stream/body.h"
+
+namespace tpc {
+
+class LayerTable {
+ public:
+  explicit LayerTable(int most_slices) : layers_(most_slices * kMaxLayersInSlice), counts_(most_slices) {}
+
+  // Takes the layers before the first damage, and returns the cause of that. They are views of `frame`.
+  Status fill(const Header& header, Bytes frame, int slices) {
+    std::ranges::fill(counts_, 0);
+    end_ = frame.data() + header.info.header_size;
+    empty_ = true;
+    return for_each_layer(header, frame, [&](const Layer& layer) {
+      if (layer.slice >= slices || counts_[layer.slice] == kMaxLayersInSlice) return false;
+      layers_[layer.slice * kMaxLayersInSlice + counts_[layer.slice]++] = layer;
+      end_ = layer.bytes.data() + layer.bytes.size();
+      empty_ = false;
+      return true;
+    });
+  }
+
+  [[nodiscard]] std::span<const Layer> layers(int slice) const {
+    return {&layers_[slice * kMaxLayersInSlice], counts_[slice]};
+  }
+
+  [[nodiscard]] bool empty() const { return empty_; }
+
+  // Where the last layer taken ends.
+  [[nodiscard]] const u8* end() const { return end_; }
+
+ private:
+  Buffer<Layer> layers_;
+  std::vector<size_t> counts_;
+  const u8* end_ = nullptr;
+  bool empty_ = true;
+};
+
+}  // namespace tpc

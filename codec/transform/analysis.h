@@ -1,0 +1,47 @@
+// From samples to tiles of coefficients.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "picture/component.h"
+#include "transform/row_buffer.h"
+
+namespace tpc {
+
+// Transforms one row of tiles at a time: start a row, then take its tiles from left to right. The picture is extended
+// to whole blocks by repeating its border; blocks beyond those are zero.
+template <class T>
+class Analysis {
+ public:
+  Analysis(CodePath path, int max_width);
+
+  // `prediction` may have no samples. The tiles' first row is `top`.
+  void start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top);
+
+  // Makes the tiles from eight rows of blocks that lie anywhere, with first rows `tops`.
+  void start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
+                    std::span<const int, 8> tops);
+
+  const Tile<T>& next_tile();
+
+ private:
+  void begin(const Component& source, const Component& prediction, const Coding& coding);
+  void load_across_edge(int edge, int row, RowBuffer<T>& into) const;
+  void start_horizontal();
+
+  const TransformKernels<T>& kernels_;
+  RowBuffer<T> rows_;
+  RowBuffer<T> mosaic_rows_;
+  std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
+  std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
+
+  Component source_;
+  Component prediction_;
+  SampleScale scale_{};
+  bool overlap_ = false;
+  int padded_width_ = 0;
+  int next_column_ = 0;
+};
+
+}  // namespace tpc

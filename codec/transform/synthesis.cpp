@@ -1,0 +1,94 @@
+#include "transform/synthesis.h"
+
+#include <algorithm>
+
+namespace tpc {
+
+template <class T>
+void Seam<T>::close(const TransformKernels<T>& kernels, const Band& below, const Coding& coding) {
+  const Component& picture = below.component;
+  const SampleScale scale = sample_scale(picture.depth, sizeof(T) == 4, coding);
+  kernels.inverse_filter(rows_.row(-kReach), rows_.stride(), kReach + picture.width);
+  for (int y = -kReach; y < std::min(kReach, below.rows()); ++y) {
+    kernels.store_row(rows_.row(y) + kReach, nullptr, picture.width, scale, picture.row(below.top + y));
+  }
+}
+
+template <class T>
+Synthesis<T>::Synthesis(CodePath path, int max_width)
+    : kernels_(transform_kernels<T>(path)), rows_(max_width, kTileSize) {}
+
+template <class T>
+void Synthesis<T>::start(const Band& band, const Component& prediction, const Coding& coding, Seam<T>& above,
+                         Seam<T>& below) {
+  band_ = band;
+  prediction_ = prediction;
+  scale_ = sample_scale(band.component.depth, sizeof(T) == 4, coding);
+  overlap_ = coding.overlap;
+  above_ = &above;
+  below_ = &below;
+  top_ = band.top;
+}
+
+template <class T>
+void Synthesis<T>::add_tile(int rows) {
+  run_horizontal(rows);
+  if (column_ < band_.component.width) return;
+
+  // A tile of zeros to the right of the picture brings out the last four columns, and empties the carry.
+  std::fill_n(tile_->values[0], last_rows_ * 8 * kBlocksInTile, 0);
+  run_horizontal(0);
+  run_vertical();
+  column_ = 0;
+  top_ += kTileSize;
+}
+
+template <class T>
+void Synthesis<T>::run_horizontal(int rows) {
+  const u8 edges = overlap_ ? inner_edges(column_ / kBlockSize, divide_up(band_.component.width, kBlockSize)) : 0;
+  kernels_.inverse_tile(*tile_, rows_to_fill(rows), edges, *carry_, rows_.row(0) + column_, rows_.stride());
+  last_rows_ = rows;
+  column_ += kTileSize;
+}
+
+template <class T>
+void Synthesis<T>::run_vertical() {
+  const int width = kReach + band_.component.width;
+  const int rows = std::min(kTileSize, band_.bottom - top_);
+  int row = 0;
+  for (; row < rows; row += kBlockSize) {
+    kernels_.inverse_dct(rows_.row(row), rows_.stride(), width);
+    if (!overlap_) {
+      store_rows(row, row + kBlockSize);
+    } else if (top_ + row == 0) {
+      store_rows(0, kReach);
+    } else if (top_ + row == band_.top) {
+      above_->rows().copy_rows(rows_, 0, 0, kReach, width);
+    } else {
+      kernels_.inverse_filter(rows_.row(row - kReach), rows_.stride(), width);
+      store_rows(row - kReach, row + kReach);
+    }
+  }
+  if (!overlap_) return;
+  if (top_ + row >= band_.component.height) {
+    store_rows(row - kReach, row);
+  } else {
+    (top_ + row == band_.bottom ? below_->rows() : rows_).copy_rows(rows_, row - kReach, -kReach, kReach, width);
+  }
+}
+
+template <class T>
+void Synthesis<T>::store_rows(int first, int end) const {
+  const Component& picture = band_.component;
+  for (int y = top_ + first; y < std::min(top_ + end, picture.height); ++y) {
+    kernels_.store_row(rows_.row(y - top_) + kReach, prediction_.data != nullptr ? prediction_.row(y) : nullptr,
+                       picture.width, scale_, picture.row(y));
+  }
+}
+
+template class Seam<i16>;
+template class Seam<i32>;
+template class Synthesis<i16>;
+template class Synthesis<i32>;
+
+}  // namespace tpc

@@ -1,0 +1,62 @@
+// From tiles of coefficients to samples.
+#pragma once
+
+#include <memory>
+
+#include "picture/slicing.h"
+#include "transform/row_buffer.h"
+
+namespace tpc {
+
+// The eight rows around the edge between two slices. Each slice leaves its four here, and they are filtered and
+// written once both are done.
+template <class T>
+class Seam {
+ public:
+  explicit Seam(int width) : rows_(width, kReach) {}
+
+  [[nodiscard]] RowBuffer<T>& rows() { return rows_; }
+
+  // `below` is the band under the seam.
+  void close(const TransformKernels<T>& kernels, const Band& below, const Coding& coding);
+
+ private:
+  RowBuffer<T> rows_;
+};
+
+// Rebuilds one band: start it, then add its tiles in raster order.
+template <class T>
+class Synthesis {
+ public:
+  Synthesis(CodePath path, int max_width);
+
+  // `prediction` may have no samples. A seam is used where the band has a neighbour and the coding has overlap.
+  void start(const Band& band, const Component& prediction, const Coding& coding, Seam<T>& above, Seam<T>& below);
+
+  // How many rows of the next tile's coefficients to fill, if only its first `rows` can be other than zero.
+  [[nodiscard]] int rows_to_fill(int rows) const { return std::max(rows, last_rows_); }
+  [[nodiscard]] Tile<T>& tile() { return *tile_; }
+  void add_tile(int rows);
+
+ private:
+  void run_horizontal(int rows);
+  void run_vertical();
+  void store_rows(int first, int end) const;
+
+  const TransformKernels<T>& kernels_;
+  RowBuffer<T> rows_;  // Column 0 of the picture is column kReach here, which aligns the windows.
+  std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
+  std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
+
+  Band band_;
+  Component prediction_;
+  SampleScale scale_{};
+  bool overlap_ = false;
+  Seam<T>* above_ = nullptr;
+  Seam<T>* below_ = nullptr;
+  int top_ = 0;
+  int column_ = 0;
+  int last_rows_ = 0;
+};
+
+}  // namespace tpc
