@@ -1,0 +1,21 @@
+// Registers the elements.
+#include "element.h"
+
+GST_DEBUG_CATEGORY(tpc_debug);
+
+GST_ELEMENT_REGISTER_DECLARE(tpenc);
+GST_ELEMENT_REGISTER_DECLARE(tpdec);
+GST_ELEMENT_REGISTER_DECLARE(tpcut);
+
+static gboolean plugin_init(GstPlugin* plugin) {
+  GST_DEBUG_CATEGORY_INIT(tpc_debug, "tpcodec", 0, "tpcodec elements");
+  bool registered = true;
+  registered &= GST_ELEMENT_REGISTER(tpenc, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(tpdec, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(tpcut, plugin) != FALSE;
+  return registered;
+}
+
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, tpcodec,
+                  "Live video that is encoded once and cut to any bitrate", plugin_init, TPC_VERSION, "MIT/X11",
+                  PACKAGE, PACKAGE)

@@ -1,0 +1,53 @@
+// Properties that several elements have, and a guard for those that change while playing.
+#pragma once
+
+#include <mutex>
+
+#include "element.h"
+#include "tpc/encoder.h"
+
+namespace tpc::gst {
+
+inline constexpr guint kMaxKbps = G_MAXINT32;
+
+inline GParamSpec* bitrate_property(const char* blurb) {
+  return g_param_spec_uint("bitrate", "Bitrate", blurb, 0, kMaxKbps, 0, kLive);
+}
+
+inline GParamSpec* drop_planes_property() {
+  return g_param_spec_uint("drop-planes", "Drop planes",
+                           "Bit planes to leave out, counted up from the lowest that the quantiser gives", 0,
+                           kMaxDropPlanes, 0, kLive);
+}
+
+inline GParamSpec* threads_property() {
+  return g_param_spec_uint("threads", "Threads", "Threads that share a frame (0: as many as help)", 0, kMaxThreads, 0,
+                           kBeforeStart);
+}
+
+// `fields` lists the element's counters.
+inline GParamSpec* stats_property(const char* fields) {
+  return g_param_spec_boxed("stats", "Statistics", fields, GST_TYPE_STRUCTURE, kReadOnly);
+}
+
+// Settings that the application writes while the streaming thread reads them.
+template <class T>
+class Shared {
+ public:
+  [[nodiscard]] T get() const {
+    const std::lock_guard lock(mutex_);
+    return value_;
+  }
+
+  template <class Change>
+  void change(const Change& change) {
+    const std::lock_guard lock(mutex_);
+    change(value_);
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  T value_{};
+};
+
+}  // namespace tpc::gst

@@ -1,0 +1,149 @@
+// tpcut: lowers the rate of encoded frames by keeping a prefix of each.
+#include <gst/base/gstbasetransform.h>
+
+#include <optional>
+#include <utility>
+
+#include "buffers.h"
+#include "caps.h"
+#include "counters.h"
+#include "properties.h"
+#include "tpc/cutter.h"
+#include "warnings.h"
+
+using namespace tpc;
+using namespace tpc::gst;
+
+struct GstTpCut {
+  GstBaseTransform parent;
+  struct State {
+    Shared<CutterSettings> settings;
+    Counters counters;
+    Warnings warnings;
+    std::optional<Cutter> cutter;
+    bool warned_of_planes = false;
+  } state;
+};
+
+struct GstTpCutClass {
+  GstBaseTransformClass parent;
+};
+
+G_DEFINE_TYPE(GstTpCut, gst_tp_cut, GST_TYPE_BASE_TRANSFORM)
+GST_ELEMENT_REGISTER_DEFINE(tpcut, "tpcut", GST_RANK_NONE, gst_tp_cut_get_type());
+
+namespace {
+
+enum Property : guint { kBitrate = 1, kDropPlanes, kStats };
+
+GstTpCut::State& state_of(gpointer element) { return static_cast<GstTpCut*>(element)->state; }
+
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) {
+  state_of(object).settings.change([&](CutterSettings& settings) {
+    switch (id) {
+      case kBitrate:
+        settings.bitrate_kbps = g_value_get_uint(value);
+        break;
+      case kDropPlanes:
+        settings.drop_planes = static_cast<int>(g_value_get_uint(value));
+        break;
+      default:
+        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+    }
+  });
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
+  const CutterSettings settings = state_of(object).settings.get();
+  switch (id) {
+    case kBitrate:
+      return g_value_set_uint(value, settings.bitrate_kbps);
+    case kDropPlanes:
+      return g_value_set_uint(value, settings.drop_planes);
+    case kStats:
+      return g_value_take_boxed(value, state_of(object).counters.to_structure());
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+gboolean start(GstBaseTransform* element) {
+  GstTpCut::State& state = state_of(element);
+  Result<Cutter> cutter = Cutter::create();
+  if (!cutter.ok()) {
+    GST_ELEMENT_ERROR(element, LIBRARY, INIT, ("%s", cutter.status().message()), (nullptr));
+    return FALSE;
+  }
+  state.cutter = std::move(*cutter);
+  state.counters.reset();
+  state.warnings.end_run();
+  state.warned_of_planes = false;
+  return TRUE;
+}
+
+// Only the media type may differ between the pads, so that it can stand between a demuxer and a muxer.
+GstCaps* transform_caps(GstBaseTransform* /*element*/, GstPadDirection direction, GstCaps* caps, GstCaps* filter) {
+  Owned<GstCaps> result =
+      renamed(caps, (direction == GST_PAD_SINK ? encoded_source_caps() : encoded_sink_caps()).get());
+  return filter != nullptr ? gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST) : result.release();
+}
+
+// Returns nothing for a frame that is skipped or is no frame.
+Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
+  GstTpCut::State& state = state_of(element);
+  const GstClockTime duration = GST_BUFFER_DURATION(buffer);
+  follow_controllers(element, element->segment, GST_BUFFER_PTS(buffer));
+  const MappedBuffer input(buffer);
+  const Status set = state.cutter->set(state.settings.get());
+  const Result<CutterOutput> output =
+      set.ok() ? state.cutter->cut(input.bytes(), timing_of(GST_BUFFER_PTS(buffer), duration)) : set;
+  if (!output.ok()) {
+    state.warnings.post(element, output.status().message());
+    state.counters.count({.duration = duration, .damaged = true});
+    return nullptr;
+  }
+
+  if (output->planes_ignored && !std::exchange(state.warned_of_planes, true)) {
+    GST_ELEMENT_WARNING(element, STREAM, FORMAT, ("drop-planes does nothing: this method's layers are not planes"),
+                        ("Use bitrate here, or drop-planes on tpenc."));
+  }
+  const CutFrame& frame = output->frame;
+  if (frame.damaged) {
+    state.warnings.post(element, "part of the frame fails its checksum, so it is cut before that");
+  } else {
+    state.warnings.end_run();
+  }
+  state.counters.count({frame.size(), duration, frame.changed, frame.damaged});
+  return output->skipped ? nullptr : cut_buffer(buffer, frame);
+}
+
+GstFlowReturn generate_output(GstBaseTransform* element, GstBuffer** output) {
+  const Owned<GstBuffer> input(std::exchange(element->queued_buf, nullptr));
+  *output = input ? cut(element, input.get()).release() : nullptr;
+  return GST_FLOW_OK;
+}
+
+}  // namespace
+
+static void gst_tp_cut_class_init(GstTpCutClass* own_class) {
+  GObjectClass* object_class = G_OBJECT_CLASS(own_class);
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = finalize_state<GstTpCut, gst_tp_cut_parent_class>;
+  const auto install = [&](Property id, GParamSpec* spec) { g_object_class_install_property(object_class, id, spec); };
+  install(kBitrate, bitrate_property("Bitrate in kbit/s, of which no frame exceeds its share (0: pass through)"));
+  install(kDropPlanes, drop_planes_property());
+  install(kStats, stats_property(kCountersBlurb));
+
+  GstElementClass* element_class = GST_ELEMENT_CLASS(own_class);
+  gst_element_class_set_static_metadata(element_class, "TPC cutter", "Filter/Video",
+                                        "Lowers the bitrate of TPC frames without decoding or copying them", kAuthor);
+  add_pad_template(element_class, GST_PAD_SINK, encoded_sink_caps().release());
+  add_pad_template(element_class, GST_PAD_SRC, encoded_source_caps().release());
+
+  own_class->parent.start = start;
+  own_class->parent.transform_caps = transform_caps;
+  own_class->parent.generate_output = generate_output;
+}
+
+static void gst_tp_cut_init(GstTpCut* element) { construct_state(element); }

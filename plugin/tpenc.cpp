@@ -1,0 +1,214 @@
+// tpenc: raw video to frames.
+#include <gst/video/gstvideoencoder.h>
+
+#include <optional>
+
+#include "buffers.h"
+#include "caps.h"
+#include "counters.h"
+#include "properties.h"
+#include "tpc/encoder.h"
+
+using namespace tpc;
+using namespace tpc::gst;
+
+struct GstTpEnc {
+  GstVideoEncoder parent;
+  struct State {
+    Shared<EncoderSettings> settings;
+    Counters counters;
+    GstVideoInfo info;
+    VideoFormat format;
+    std::optional<Encoder> encoder;
+  } state;
+};
+
+struct GstTpEncClass {
+  GstVideoEncoderClass parent;
+};
+
+G_DEFINE_TYPE(GstTpEnc, gst_tp_enc, GST_TYPE_VIDEO_ENCODER)
+GST_ELEMENT_REGISTER_DEFINE(tpenc, "tpenc", GST_RANK_PRIMARY, gst_tp_enc_get_type());
+
+namespace {
+
+enum Property : guint { kBitrate = 1, kQuality, kDropPlanes, kLossless, kMethod, kBlockSize, kThreads, kStats };
+
+GstTpEnc::State& state_of(gpointer element) { return static_cast<GstTpEnc*>(element)->state; }
+
+GType method_type() {
+  static const GEnumValue kValues[]{
+      {static_cast<gint>(Method::layered), "Overlapped blocks in bit planes: the fastest and smallest", "layered"},
+      {static_cast<gint>(Method::diagonal), "A positional number for each diagonal", "diagonal"},
+      {static_cast<gint>(Method::truncated), "Truncated-positional numbers where neighbours differ", "truncated"},
+      {static_cast<gint>(Method::planes), "Independent bit planes as run lengths", "planes"},
+      {static_cast<gint>(Method::clusters), "Sub-bands, coded across clusters of blocks", "clusters"},
+      {0, nullptr, nullptr}};
+  static const GType kType = g_enum_register_static("GstTpMethod", kValues);
+  return kType;
+}
+
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) {
+  state_of(object).settings.change([&](EncoderSettings& settings) {
+    switch (id) {
+      case kBitrate:
+        settings.rate.bitrate_kbps = g_value_get_uint(value);
+        break;
+      case kQuality:
+        settings.rate.quality = g_value_get_int(value);
+        break;
+      case kDropPlanes:
+        settings.rate.drop_planes = static_cast<int>(g_value_get_uint(value));
+        break;
+      case kLossless:
+        settings.lossless = g_value_get_boolean(value) != FALSE;
+        break;
+      case kMethod:
+        settings.method = static_cast<Method>(g_value_get_enum(value));
+        break;
+      case kBlockSize:
+        settings.block_size = static_cast<int>(g_value_get_uint(value));
+        break;
+      case kThreads:
+        settings.threads = static_cast<int>(g_value_get_uint(value));
+        break;
+      default:
+        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+    }
+  });
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
+  const EncoderSettings settings = state_of(object).settings.get();
+  switch (id) {
+    case kBitrate:
+      return g_value_set_uint(value, settings.rate.bitrate_kbps);
+    case kQuality:
+      return g_value_set_int(value, settings.rate.quality);
+    case kDropPlanes:
+      return g_value_set_uint(value, settings.rate.drop_planes);
+    case kLossless:
+      return g_value_set_boolean(value, settings.lossless);
+    case kMethod:
+      return g_value_set_enum(value, static_cast<gint>(settings.method));
+    case kBlockSize:
+      return g_value_set_uint(value, settings.block_size);
+    case kThreads:
+      return g_value_set_uint(value, settings.threads);
+    case kStats:
+      return g_value_take_boxed(value, state_of(object).counters.to_structure());
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+gboolean start(GstVideoEncoder* element) {
+  state_of(element).counters.reset();
+  return TRUE;
+}
+
+gboolean stop(GstVideoEncoder* element) {
+  state_of(element).encoder.reset();
+  return TRUE;
+}
+
+gboolean set_format(GstVideoEncoder* element, GstVideoCodecState* input) {
+  GstTpEnc::State& state = state_of(element);
+  state.encoder.reset();
+  const std::optional<VideoFormat> format = format_from_raw_caps(input->caps);
+  Result<Encoder> encoder = format ? Encoder::create(*format, state.settings.get())
+                                   : Status(Error::unsupported, "fields must be interleaved in one buffer");
+  if (!encoder.ok()) {
+    GST_ELEMENT_ERROR(element, STREAM, FORMAT, ("%s", encoder.status().message()), ("%" GST_PTR_FORMAT, input->caps));
+    return FALSE;
+  }
+  state.encoder = std::move(*encoder);
+  state.format = *format;
+  state.info = input->info;
+
+  GstCaps* caps = encoded_caps(*format, GST_VIDEO_ENCODER_SRC_PAD(element)).release();
+  const Owned<GstVideoCodecState> output(gst_video_encoder_set_output_state(element, caps, input));
+  return TRUE;
+}
+
+gboolean propose_allocation(GstVideoEncoder* element, GstQuery* query) {
+  gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+  return GST_VIDEO_ENCODER_CLASS(gst_tp_enc_parent_class)->propose_allocation(element, query);
+}
+
+Result<EncodedFrame> encode(GstVideoEncoder* element, const GstVideoCodecFrame& frame) {
+  GstTpEnc::State& state = state_of(element);
+  if (!state.encoder) return Status(Error::invalid_argument, "a picture came before its caps");
+  follow_controllers(element, element->input_segment, frame.pts);
+  if (const Status status = state.encoder->set_rate(state.settings.get().rate); !status.ok()) return status;
+
+  const GstClockTime time = gst_segment_to_running_time(&element->input_segment, GST_FORMAT_TIME, frame.pts);
+  const MappedPicture mapped(state.info, frame.input_buffer, GST_MAP_READ);
+  return state.encoder->encode(mapped.picture(state.format),
+                               {timing_of(time, frame.duration), field_flags(frame.input_buffer)});
+}
+
+GstFlowReturn handle_frame(GstVideoEncoder* element, GstVideoCodecFrame* frame) {
+  const bool late = gst_video_encoder_get_max_encode_time(element, frame) < 0;
+  const Result<EncodedFrame> encoded = late ? EncodedFrame{} : encode(element, *frame);
+  if (!encoded.ok()) {
+    GST_ELEMENT_ERROR(element, STREAM, ENCODE, ("%s", encoded.status().message()), (nullptr));
+    gst_video_encoder_finish_frame(element, frame);
+    return GST_FLOW_ERROR;
+  }
+
+  state_of(element).counters.count({encoded->bytes.size(), frame->duration, encoded->cut});
+  // Without an output buffer, the base class drops the frame.
+  if (!encoded->bytes.empty()) {
+    frame->output_buffer = gst_buffer_new_memdup(encoded->bytes.data(), encoded->bytes.size());
+    frame->dts = frame->pts;
+    GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
+  }
+  return gst_video_encoder_finish_frame(element, frame);
+}
+
+void install_properties(GObjectClass* object_class) {
+  const EncoderSettings defaults;
+  const auto install = [&](Property id, GParamSpec* spec) { g_object_class_install_property(object_class, id, spec); };
+  install(kBitrate, bitrate_property("Bitrate in kbit/s, of which no frame exceeds its share (0: use quality)"));
+  install(kQuality, g_param_spec_int("quality", "Quality", "About the PSNR that jpegenc gives at the same number", 1,
+                                     100, defaults.rate.quality, kLive));
+  install(kDropPlanes, drop_planes_property());
+  install(kLossless, g_param_spec_boolean("lossless", "Lossless", "Keep every bit. The stream can still be cut", FALSE,
+                                          kBeforeStart));
+  install(kMethod, g_param_spec_enum("method", "Method", "How coefficients are coded", method_type(),
+                                     static_cast<gint>(defaults.method), kBeforeStart));
+  install(kBlockSize, g_param_spec_uint("block-size", "Block size",
+                                        "4, 8 or 16 for the methods diagonal and truncated; 8 for the others", 4, 16,
+                                        defaults.block_size, kBeforeStart));
+  install(kThreads, threads_property());
+  install(kStats, stats_property(kCountersBlurb));
+}
+
+}  // namespace
+
+static void gst_tp_enc_class_init(GstTpEncClass* own_class) {
+  GObjectClass* object_class = G_OBJECT_CLASS(own_class);
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = finalize_state<GstTpEnc, gst_tp_enc_parent_class>;
+  install_properties(object_class);
+
+  GstElementClass* element_class = GST_ELEMENT_CLASS(own_class);
+  gst_element_class_set_static_metadata(element_class, "TPC video encoder", "Codec/Encoder/Video",
+                                        "Encodes video as frames of which any prefix decodes", kAuthor);
+  add_pad_template(element_class, GST_PAD_SINK, raw_template_caps().release());
+  add_pad_template(element_class, GST_PAD_SRC, encoded_source_caps().release());
+
+  own_class->parent.start = start;
+  own_class->parent.stop = stop;
+  own_class->parent.set_format = set_format;
+  own_class->parent.propose_allocation = propose_allocation;
+  own_class->parent.handle_frame = handle_frame;
+}
+
+static void gst_tp_enc_init(GstTpEnc* element) {
+  construct_state(element);
+  gst_video_encoder_set_qos_enabled(&element->parent, TRUE);
+  GST_PAD_SET_ACCEPT_TEMPLATE(GST_VIDEO_ENCODER_SINK_PAD(element));
+}

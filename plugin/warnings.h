@@ -1,0 +1,24 @@
+// Warnings about single frames.
+#pragma once
+
+#include <utility>
+
+#include "element.h"
+
+namespace tpc::gst {
+
+// Posts one warning for each run of frames with the same cause, so that a bad stream does not flood the bus.
+class Warnings {
+ public:
+  // `cause` is a string literal, such as a Status's message.
+  void post(gpointer element, const char* cause) {
+    if (std::exchange(last_, cause) != cause) GST_ELEMENT_WARNING(element, STREAM, DECODE, ("%s", cause), (nullptr));
+  }
+
+  void end_run() { last_ = nullptr; }
+
+ private:
+  const char* last_ = nullptr;
+};
+
+}  // namespace tpc::gst

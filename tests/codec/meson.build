@@ -1,0 +1,7 @@
+codec_tests = executable(
+  'codec_tests',
+  'round_trip_test.cpp',
+  dependencies: [support_dep, gtest_main_dep],
+  override_options: test_options,
+)
+test('codec', codec_tests, protocol: 'gtest', timeout: 600)

@@ -1,0 +1,42 @@
+gtest_dep = dependency('gtest', main: false, include_type: 'system')
+gtest_main_dep = dependency('gtest', main: true, include_type: 'system')
+
+# Tests spend their time in the codec, and compile much faster unoptimised.
+test_options = ['optimization=0']
+
+support_include = include_directories('.')
+support_dep = declare_dependency(
+  link_with: static_library(
+    'test_support',
+    'support/coding.cpp',
+    'support/pictures.cpp',
+    dependencies: tpcodec_internal_dep,
+  ),
+  include_directories: support_include,
+  dependencies: tpcodec_internal_dep,
+)
+
+subdir('codec')
+
+if get_option('plugin')
+  harness_deps = [support_dep, gtest_dep, gst_deps, dependency('gstreamer-check-1.0', include_type: 'system')]
+  harness_dep = declare_dependency(
+    link_whole: static_library(
+      'test_harness',
+      'support/gst_main.cpp',
+      'support/harness.cpp',
+      include_directories: plugin_include,
+      dependencies: harness_deps,
+      override_options: test_options,
+    ),
+    include_directories: plugin_include,
+    dependencies: harness_deps,
+  )
+  # Scanning in-process lets a sanitized test load the sanitized plugin.
+  plugin_env = {
+    'GST_PLUGIN_PATH': plugin_dir,
+    'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+    'GST_REGISTRY_FORK': 'no',
+  }
+  subdir('plugin')
+endif

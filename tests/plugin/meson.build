@@ -1,0 +1,7 @@
+plugin_tests = executable(
+  'plugin_tests',
+  'elements_test.cpp',
+  dependencies: harness_dep,
+  override_options: test_options,
+)
+test('plugin', plugin_tests, protocol: 'gtest', env: plugin_env, depends: plugin_library, timeout: 600)
