@@ -1,0 +1,8 @@
+if get_option('plugin')
+  executable(
+    'pipeline_timer',
+    'pipeline_timer.cpp',
+    include_directories: [public_include, plugin_include],
+    dependencies: gst_deps,
+  )
+endif

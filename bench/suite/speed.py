@@ -1,0 +1,125 @@
+"""Time a frame beside the peers, at equal PSNR."""
+
+import time
+import timeit
+from pathlib import Path
+from typing import Mapping
+
+import numpy as np
+
+from .bench import Bench
+from .elements import AVDEC_H264, PREDICTED, TPDEC, tpenc, x264enc
+from .matching import BITRATE, QUALITY, errors_through, match_each, match_whole
+from .metrics import decibels, geometric_mean, mean, squared_errors
+from .pipelines import Stage, Trial
+from .report import times
+from .video import FULL_HD, Footage, Video, kbps_for
+
+JPEGDEC = Stage("jpegdec")
+
+
+def _against_jpeg(bench: Bench, rows: list[tuple[int, str, Mapping[str, str]]]) -> None:
+    """Each row is JPEG's quality, our mode and our environment."""
+    runner, source = bench.runner, bench.library.photographs()
+    trials: dict[tuple[str, str], Trial] = {}
+    facts: dict[str, tuple[str, str, str]] = {}
+
+    def enter(name: str, peer: str, encoder: Stage, decoder: Stage) -> list[float]:
+        stream = runner.run(encoder, source)
+        errors = squared_errors(source, runner.run(decoder, stream))
+        trials[name, "encode"], trials[name, "decode"] = Trial(encoder, source), Trial(decoder, stream)
+        facts[name] = peer, f"{mean(map(decibels, errors)):.2f}", f"{mean(stream.sizes()) / 1000:.0f}"
+        return errors
+
+    for quality in dict.fromkeys(row[0] for row in rows):
+        peer = f"`jpegenc quality={quality}`"
+        errors = enter(peer, peer, Stage(f"jpegenc quality={quality}"), JPEGDEC)
+        ours = {scale.name: match_each(runner, source, tpenc(), scale, errors)
+                for scale in (QUALITY, BITRATE) if any(row[:2] == (quality, scale.name) for row in rows)}
+        for _, mode, environment in (row for row in rows if row[0] == quality):
+            name = f"`tpenc` by `{mode}`, as {quality}" + "".join(f", `{k}={v}`" for k, v in environment.items())
+            enter(name, peer, ours[mode].under(environment), TPDEC.under(environment))
+
+    ms = runner.race(trials)
+    bench.report.table(
+        ["1080p photographs", "PSNR, dB", "kB", "encode, ms", "decode, ms", "encoding speed", "decoding speed"],
+        [[name, psnr, kilobytes, f"{ms[name, 'encode']:.2f}", f"{ms[name, 'decode']:.2f}",
+          *(times(ms[peer, way] / ms[name, way]) for way in ("encode", "decode"))]
+         for name, (peer, psnr, kilobytes) in facts.items()])
+
+
+def _copy_ms(source: Footage) -> float:
+    frames = [np.frombuffer(frame, np.uint8) for frame in source.frames]
+    target = np.empty_like(frames[0])
+
+    def copy_all() -> None:
+        for frame in frames:
+            np.copyto(target, frame)
+
+    return min(timeit.repeat(copy_all, timer=time.perf_counter, number=1, repeat=20)) * 1000 / len(frames)
+
+
+def photographs(bench: Bench) -> None:
+    """Speed against JPEG"""
+    bench.report.text("Each photograph is encoded at the lowest setting that reaches JPEG's PSNR on it.")
+    _against_jpeg(bench, [(quality, mode, {}) for quality in (75, 92) for mode in ("quality", "bitrate")])
+    bench.report.text(f"A plain copy of the frame takes {_copy_ms(bench.library.photographs()):.3f} ms.")
+
+
+def code_paths(bench: Bench) -> None:
+    """Speed on other code paths"""
+    if "avx2" not in Path("/proc/cpuinfo").read_text():
+        bench.report.text("This processor has no AVX2.")
+        return
+    paths = [{"TPC_SIMD": "avx2"}, {"TPC_PEXT": "0"}, {"TPC_SIMD": "avx2", "TPC_PEXT": "0"}, {"TPC_SIMD": "sse4"}]
+    _against_jpeg(bench, [(75, "bitrate", paths[0]), *((75, "quality", path) for path in paths)])
+
+
+def cutter(bench: Bench) -> None:
+    """Speed of tpcut"""
+    runner, source = bench.runner, bench.library.photographs()
+    fine = runner.run(tpenc("quality=98"), source)
+    rates = [4000, kbps_for(min(fine.sizes()) / 2)]
+    ms = runner.race({key: trial for kbps in rates for key, trial in [
+        ((kbps, "encode"), Trial(tpenc(f"bitrate={kbps}"), source)),
+        ((kbps, "cut"), Trial(Stage(f"tpcut bitrate={kbps}"), fine, passes=20))]})
+    bench.report.table(
+        ["1080p photographs, kbit/s", "`tpenc`, µs", "`tpcut` from `quality=98`, µs", "speed"],
+        [[kbps, f"{ms[kbps, 'encode'] * 1000:.0f}", f"{ms[kbps, 'cut'] * 1000:.1f}",
+          times(ms[kbps, "encode"] / ms[kbps, "cut"])] for kbps in rates])
+
+
+def predicted(bench: Bench) -> None:
+    """Speed of predicted frames"""
+    runner = bench.runner
+    bench.report.text(f"1080p with `{PREDICTED}`, at the lowest `quality` that reaches the PSNR of x264 `zerolatency` "
+                      "at 8 Mbit/s: `ultrafast` for encoding, `superfast` for decoding. The first frame is not timed.")
+    ultrafast, superfast = (x264enc(preset, f"bitrate=8000 {PREDICTED}") for preset in ("ultrafast", "superfast"))
+    results = {}
+    for clip in bench.library.clips(FULL_HD):
+        encoder = match_whole(runner, clip, tpenc(PREDICTED), QUALITY,
+                              errors_through(runner, clip, ultrafast, AVDEC_H264))
+        theirs = runner.run(superfast, clip)
+        errors = squared_errors(clip, runner.run(AVDEC_H264, theirs))
+        ours = runner.run(match_whole(runner, clip, tpenc(PREDICTED), QUALITY, errors), clip)
+        entries: list[tuple[Stage, Video]] = [(ultrafast, clip), (encoder, clip), (AVDEC_H264, theirs), (TPDEC, ours)]
+        results[clip.name] = list(runner.race({i: Trial(*entry, passes=0) for i, entry in enumerate(entries)}).values())
+    results["geometric mean"] = [geometric_mean(column) for column in zip(*results.values())]
+    bench.report.table(
+        ["clip", "`x264enc`, ms", "`tpenc`, ms", "encoding speed", "`avdec_h264`, ms", "`tpdec`, ms", "decoding speed"],
+        [[name, f"{ms[0]:.2f}", f"{ms[1]:.2f}", times(ms[0] / ms[1]), f"{ms[2]:.2f}", f"{ms[3]:.2f}",
+          times(ms[2] / ms[3])] for name, ms in results.items()])
+
+
+def still_screen(bench: Bench) -> None:
+    """An unchanging screen"""
+    runner, screen = bench.runner, bench.library.screen()
+    encoders = {"base frames": tpenc(), "predicted frames": tpenc(PREDICTED)}
+    streams = {name: runner.run(encoder, screen) for name, encoder in encoders.items()}
+    ms = runner.race({key: trial for name in encoders for key, trial in [
+        ((name, "encode"), Trial(encoders[name], screen, passes=0)),
+        ((name, "decode"), Trial(TPDEC, streams[name], passes=0))]})
+    bench.report.table(
+        ["1080p, `quality=85`, after the first frame", "mean bytes", "most bytes", "encode, ms", "decode, ms"],
+        [[name, f"{mean(stream.sizes()[1:]):.0f}", max(stream.sizes()[1:]), f"{ms[name, 'encode']:.2f}",
+          f"{ms[name, 'decode']:.2f}"] for name, stream in streams.items()])

@@ -1,0 +1,24 @@
+# shellcheck shell=bash disable=SC2034
+# Sourced by the project's scripts.
+
+root=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
+
+# The distribution's modules belong to its own Python, which may not be the first on the path.
+python=/usr/bin/python3
+[[ -x $python ]] || python=python3
+
+die() {
+  echo "$0: $*" >&2
+  exit 1
+}
+
+# configure DIR [OPTION...]: sets up a build folder, or gives new options to one that exists.
+configure() {
+  local folder=$1 log
+  shift
+  if [[ ! -f $folder/build.ninja ]]; then
+    log=$(meson setup "$folder" "$root" "$@" 2>&1) || die "$log"
+  elif (($# > 0)); then
+    log=$(meson configure "$folder" "$@" 2>&1) || die "$log"
+  fi
+}
