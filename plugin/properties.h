@@ -25,6 +25,10 @@ inline GParamSpec* threads_property() {
                            kBeforeStart);
 }
 
+inline GParamSpec* vbv_property(const char* blurb) {
+  return g_param_spec_uint("vbv-buf-capacity", "VBV buffer capacity", blurb, 0, kMaxVbvMs, 0, kBeforeStart);
+}
+
 // `fields` lists the element's counters.
 inline GParamSpec* stats_property(const char* fields) {
   return g_param_spec_boxed("stats", "Statistics", fields, GST_TYPE_STRUCTURE, kReadOnly);

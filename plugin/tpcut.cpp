@@ -8,6 +8,7 @@
 #include "caps.h"
 #include "counters.h"
 #include "properties.h"
+#include "rate_report.h"
 #include "tpc/cutter.h"
 #include "warnings.h"
 
@@ -22,6 +23,8 @@ struct GstTpCut {
     Warnings warnings;
     std::optional<Cutter> cutter;
     bool warned_of_planes = false;
+    guint64 frames = 0;
+    guint64 next_floor_warning = 0;
   } state;
 };
 
@@ -34,9 +37,18 @@ GST_ELEMENT_REGISTER_DEFINE(tpcut, "tpcut", GST_RANK_NONE, gst_tp_cut_get_type()
 
 namespace {
 
-enum Property : guint { kBitrate = 1, kDropPlanes, kStats };
+enum Property : guint { kBitrate = 1, kDropPlanes, kVbv, kStats };
+
+constexpr guint64 kFramesBetweenReports = 16;
+constexpr guint64 kFramesBetweenFloorWarnings = 300;
 
 GstTpCut::State& state_of(gpointer element) { return static_cast<GstTpCut*>(element)->state; }
+
+// Lets an encoder upstream keep its floor under our bitrate.
+void report_rate(GstBaseTransform* element) {
+  if (!gst_pad_is_active(element->sinkpad)) return;
+  gst_pad_push_event(element->sinkpad, rate_report_event({element, state_of(element).settings.get().bitrate_kbps}));
+}
 
 void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) {
   state_of(object).settings.change([&](CutterSettings& settings) {
@@ -47,10 +59,14 @@ void set_property(GObject* object, guint id, const GValue* value, GParamSpec* sp
       case kDropPlanes:
         settings.drop_planes = static_cast<int>(g_value_get_uint(value));
         break;
+      case kVbv:
+        settings.vbv_ms = g_value_get_uint(value);
+        break;
       default:
         G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
     }
   });
+  if (id == kBitrate) report_rate(GST_BASE_TRANSFORM(object));
 }
 
 void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
@@ -60,6 +76,8 @@ void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
       return g_value_set_uint(value, settings.bitrate_kbps);
     case kDropPlanes:
       return g_value_set_uint(value, settings.drop_planes);
+    case kVbv:
+      return g_value_set_uint(value, settings.vbv_ms);
     case kStats:
       return g_value_take_boxed(value, state_of(object).counters.to_structure());
     default:
@@ -78,6 +96,7 @@ gboolean start(GstBaseTransform* element) {
   state.counters.reset();
   state.warnings.end_run();
   state.warned_of_planes = false;
+  state.frames = state.next_floor_warning = 0;
   return TRUE;
 }
 
@@ -88,11 +107,17 @@ GstCaps* transform_caps(GstBaseTransform* /*element*/, GstPadDirection direction
   return filter != nullptr ? gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST) : result.release();
 }
 
+gboolean set_caps(GstBaseTransform* element, GstCaps* /*input*/, GstCaps* /*output*/) {
+  report_rate(element);
+  return TRUE;
+}
+
 // Returns nothing for a frame that is skipped or is no frame.
 Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
   GstTpCut::State& state = state_of(element);
   const GstClockTime duration = GST_BUFFER_DURATION(buffer);
   follow_controllers(element, element->segment, GST_BUFFER_PTS(buffer));
+  if (++state.frames % kFramesBetweenReports == 0) report_rate(element);
   const MappedBuffer input(buffer);
   const Status set = state.cutter->set(state.settings.get());
   const Result<CutterOutput> output =
@@ -106,6 +131,11 @@ Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
   if (output->planes_ignored && !std::exchange(state.warned_of_planes, true)) {
     GST_ELEMENT_WARNING(element, STREAM, FORMAT, ("drop-planes does nothing: this method's layers are not planes"),
                         ("Use bitrate here, or drop-planes on tpenc."));
+  }
+  if (output->below_floor && state.frames >= state.next_floor_warning) {
+    state.next_floor_warning = state.frames + kFramesBetweenFloorWarnings;
+    GST_ELEMENT_WARNING(element, STREAM, FORMAT, ("the bitrate is below the stream's floor, so the picture will drift"),
+                        ("Raise bitrate here, or lower base-bitrate on tpenc."));
   }
   const CutFrame& frame = output->frame;
   if (frame.damaged) {
@@ -133,6 +163,7 @@ static void gst_tp_cut_class_init(GstTpCutClass* own_class) {
   const auto install = [&](Property id, GParamSpec* spec) { g_object_class_install_property(object_class, id, spec); };
   install(kBitrate, bitrate_property("Bitrate in kbit/s, of which no frame exceeds its share (0: pass through)"));
   install(kDropPlanes, drop_planes_property());
+  install(kVbv, vbv_property("Milliseconds over which the bitrate holds (0: the encoder's, which the stream states)"));
   install(kStats, stats_property(kCountersBlurb));
 
   GstElementClass* element_class = GST_ELEMENT_CLASS(own_class);
@@ -143,6 +174,7 @@ static void gst_tp_cut_class_init(GstTpCutClass* own_class) {
 
   own_class->parent.start = start;
   own_class->parent.transform_caps = transform_caps;
+  own_class->parent.set_caps = set_caps;
   own_class->parent.generate_output = generate_output;
 }
 

@@ -2,11 +2,13 @@
 #include <gst/video/gstvideoencoder.h>
 
 #include <optional>
+#include <utility>
 
 #include "buffers.h"
 #include "caps.h"
 #include "counters.h"
 #include "properties.h"
+#include "rate_reports.h"
 #include "tpc/encoder.h"
 
 using namespace tpc;
@@ -17,6 +19,8 @@ struct GstTpEnc {
   struct State {
     Shared<EncoderSettings> settings;
     Counters counters;
+    RateReports reports;
+    bool key_frame_due = false;  // It was asked for with a frame that was dropped.
     GstVideoInfo info;
     VideoFormat format;
     std::optional<Encoder> encoder;
@@ -32,7 +36,20 @@ GST_ELEMENT_REGISTER_DEFINE(tpenc, "tpenc", GST_RANK_PRIMARY, gst_tp_enc_get_typ
 
 namespace {
 
-enum Property : guint { kBitrate = 1, kQuality, kDropPlanes, kLossless, kMethod, kBlockSize, kThreads, kStats };
+enum Property : guint {
+  kBitrate = 1,
+  kQuality,
+  kDropPlanes,
+  kLossless,
+  kMethod,
+  kBlockSize,
+  kKeyIntMax,
+  kIntraRefresh,
+  kBaseBitrate,
+  kVbv,
+  kThreads,
+  kStats
+};
 
 GstTpEnc::State& state_of(gpointer element) { return static_cast<GstTpEnc*>(element)->state; }
 
@@ -69,6 +86,18 @@ void set_property(GObject* object, guint id, const GValue* value, GParamSpec* sp
       case kBlockSize:
         settings.block_size = static_cast<int>(g_value_get_uint(value));
         break;
+      case kKeyIntMax:
+        settings.key_int_max = static_cast<int>(g_value_get_uint(value));
+        break;
+      case kIntraRefresh:
+        settings.intra_refresh = g_value_get_boolean(value) != FALSE;
+        break;
+      case kBaseBitrate:
+        settings.rate.base_bitrate_kbps = g_value_get_uint(value);
+        break;
+      case kVbv:
+        settings.vbv_ms = g_value_get_uint(value);
+        break;
       case kThreads:
         settings.threads = static_cast<int>(g_value_get_uint(value));
         break;
@@ -93,6 +122,14 @@ void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
       return g_value_set_enum(value, static_cast<gint>(settings.method));
     case kBlockSize:
       return g_value_set_uint(value, settings.block_size);
+    case kKeyIntMax:
+      return g_value_set_uint(value, settings.key_int_max);
+    case kIntraRefresh:
+      return g_value_set_boolean(value, settings.intra_refresh);
+    case kBaseBitrate:
+      return g_value_set_uint(value, settings.rate.base_bitrate_kbps);
+    case kVbv:
+      return g_value_set_uint(value, settings.vbv_ms);
     case kThreads:
       return g_value_set_uint(value, settings.threads);
     case kStats:
@@ -109,6 +146,21 @@ gboolean start(GstVideoEncoder* element) {
 
 gboolean stop(GstVideoEncoder* element) {
   state_of(element).encoder.reset();
+  state_of(element).reports.clear();
+  return TRUE;
+}
+
+// The decoder downstream is flushed too, and has nothing to predict from.
+gboolean flush(GstVideoEncoder* element) {
+  state_of(element).key_frame_due = true;
+  return TRUE;
+}
+
+gboolean src_event(GstVideoEncoder* element, GstEvent* event) {
+  const std::optional<RateReport> report = parse_rate_report(event);
+  if (!report) return GST_VIDEO_ENCODER_CLASS(gst_tp_enc_parent_class)->src_event(element, event);
+  state_of(element).reports.add(*report);
+  gst_event_unref(event);
   return TRUE;
 }
 
@@ -128,6 +180,9 @@ gboolean set_format(GstVideoEncoder* element, GstVideoCodecState* input) {
 
   GstCaps* caps = encoded_caps(*format, GST_VIDEO_ENCODER_SRC_PAD(element)).release();
   const Owned<GstVideoCodecState> output(gst_video_encoder_set_output_state(element, caps, input));
+  // Cutters answer caps with their rate, which the first frame's floor needs. If this fails, the base class tries
+  // again.
+  gst_video_encoder_negotiate(element);
   return TRUE;
 }
 
@@ -140,15 +195,20 @@ Result<EncodedFrame> encode(GstVideoEncoder* element, const GstVideoCodecFrame& 
   GstTpEnc::State& state = state_of(element);
   if (!state.encoder) return Status(Error::invalid_argument, "a picture came before its caps");
   follow_controllers(element, element->input_segment, frame.pts);
-  if (const Status status = state.encoder->set_rate(state.settings.get().rate); !status.ok()) return status;
+  Rate rate = state.settings.get().rate;
+  const guint reported_kbps = state.reports.lowest_kbps();
+  if (rate.base_bitrate_kbps == 0) rate.base_bitrate_kbps = reported_kbps;
+  if (const Status status = state.encoder->set_rate(rate); !status.ok()) return status;
 
   const GstClockTime time = gst_segment_to_running_time(&element->input_segment, GST_FORMAT_TIME, frame.pts);
   const MappedPicture mapped(state.info, frame.input_buffer, GST_MAP_READ);
-  return state.encoder->encode(mapped.picture(state.format),
-                               {timing_of(time, frame.duration), field_flags(frame.input_buffer)});
+  return state.encoder->encode(
+      mapped.picture(state.format),
+      {timing_of(time, frame.duration), field_flags(frame.input_buffer), std::exchange(state.key_frame_due, false)});
 }
 
 GstFlowReturn handle_frame(GstVideoEncoder* element, GstVideoCodecFrame* frame) {
+  if (GST_VIDEO_CODEC_FRAME_IS_FORCE_KEYFRAME(frame)) state_of(element).key_frame_due = true;
   const bool late = gst_video_encoder_get_max_encode_time(element, frame) < 0;
   const Result<EncodedFrame> encoded = late ? EncodedFrame{} : encode(element, *frame);
   if (!encoded.ok()) {
@@ -162,7 +222,7 @@ GstFlowReturn handle_frame(GstVideoEncoder* element, GstVideoCodecFrame* frame) 
   if (!encoded->bytes.empty()) {
     frame->output_buffer = gst_buffer_new_memdup(encoded->bytes.data(), encoded->bytes.size());
     frame->dts = frame->pts;
-    GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
+    if (encoded->seek_point) GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
   }
   return gst_video_encoder_finish_frame(element, frame);
 }
@@ -181,6 +241,23 @@ void install_properties(GObjectClass* object_class) {
   install(kBlockSize, g_param_spec_uint("block-size", "Block size",
                                         "4, 8 or 16 for the methods diagonal and truncated; 8 for the others", 4, 16,
                                         defaults.block_size, kBeforeStart));
+  install(kKeyIntMax,
+          g_param_spec_uint("key-int-max", "Key frame interval",
+                            "Greatest distance between base frames (1: every frame stands alone; 0: about two seconds)",
+                            0, G_MAXINT32, defaults.key_int_max, kBeforeStart));
+  install(kIntraRefresh,
+          g_param_spec_boolean("intra-refresh", "Intra refresh",
+                               "Refresh a moving stripe over key-int-max frames instead of sending base frames", FALSE,
+                               kBeforeStart));
+  install(kBaseBitrate,
+          g_param_spec_uint("base-bitrate", "Base bitrate",
+                            "Predict only from this much of each frame, in kbit/s, so that any cut down to it is free "
+                            "of drift (0: the lowest rate reported from downstream, else the whole frame)",
+                            0, kMaxKbps, 0, kLive));
+  install(
+      kVbv,
+      vbv_property(
+          "Milliseconds over which the bitrate holds (0: one frame, or 500 when base and predicted frames alternate)"));
   install(kThreads, threads_property());
   install(kStats, stats_property(kCountersBlurb));
 }
@@ -202,6 +279,8 @@ static void gst_tp_enc_class_init(GstTpEncClass* own_class) {
 
   own_class->parent.start = start;
   own_class->parent.stop = stop;
+  own_class->parent.flush = flush;
+  own_class->parent.src_event = src_event;
   own_class->parent.set_format = set_format;
   own_class->parent.propose_allocation = propose_allocation;
   own_class->parent.handle_frame = handle_frame;

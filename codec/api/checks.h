@@ -16,4 +16,9 @@ inline Status check_drop_planes(int planes) {
   return {};
 }
 
+inline Status check_vbv(std::uint32_t vbv_ms) {
+  if (vbv_ms > kMaxVbvMs) return {Error::invalid_argument, "vbv-buf-capacity must be at most 10000 ms"};
+  return {};
+}
+
 }  // namespace tpc

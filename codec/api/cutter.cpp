@@ -1,5 +1,7 @@
 #include "tpc/cutter.h"
 
+#include <algorithm>
+
 #include "api/checks.h"
 #include "api/guard.h"
 #include "methods/method.h"
@@ -11,6 +13,7 @@ namespace tpc {
 struct Cutter::Impl {
   CutterSettings settings;
   Budget budget;
+  bool drifting = false;  // A floor has been missed since the last seek point.
 };
 
 Cutter::Cutter(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
@@ -27,9 +30,11 @@ Result<Cutter> Cutter::create(const CutterSettings& settings) {
 }
 
 Status Cutter::set(const CutterSettings& settings) {
-  const Status status = check_drop_planes(settings.drop_planes);
-  if (status.ok()) impl_->settings = settings;
-  return status;
+  for (const Status status : {check_drop_planes(settings.drop_planes), check_vbv(settings.vbv_ms)}) {
+    if (!status.ok()) return status;
+  }
+  impl_->settings = settings;
+  return {};
 }
 
 Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
@@ -44,9 +49,18 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
   CutLimits limits{.drop_planes = output.planes_ignored ? 0 : settings.drop_planes};
   const Timing best{timing.time ? timing.time : info.timing.time,
                     timing.duration ? timing.duration : info.timing.duration};
-  if (const auto allowance = budget.open(settings.bitrate_kbps, info.vbv_ms, info.format.frame_rate, best)) {
+  const u32 vbv_ms = settings.vbv_ms > 0 ? settings.vbv_ms : info.vbv_ms;
+  if (const auto allowance = budget.open(settings.bitrate_kbps, vbv_ms, info.format.frame_rate, best)) {
+    const size_t head = head_size(*header, frame);
+    output.skipped = head > allowance->most;
     limits.max_size = allowance->most;
-    output.skipped = head_size(*header, frame) > allowance->most;
+    if (info.floor_size > 0) {
+      // The floor comes first, and more only as far as the floors to come stay affordable. Once one has been missed,
+      // the next ones are worth no more than other bytes.
+      impl_->drifting = (impl_->drifting && !info.seek_point()) || info.floor_size > allowance->most;
+      limits.max_size = std::max({allowance->spendable(header->reserve), head, impl_->drifting ? 0 : info.floor_size});
+      output.below_floor = output.skipped || limits.max_size < info.floor_size;
+    }
   }
   if (output.skipped) {
     budget.skip();

@@ -1,23 +1,26 @@
 #include "tpc/encoder.h"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
+#include <optional>
 
 #include "api/checks.h"
 #include "api/guard.h"
 #include "base/workers.h"
 #include "methods/method.h"
 #include "picture/packing.h"
-#include "rate/budget.h"
-#include "rate/step_chooser.h"
+#include "predict/cadence.h"
+#include "predict/motion_encoder.h"
+#include "rate/rate_control.h"
 #include "stream/assembler.h"
 #include "stream/cut.h"
 
 namespace tpc {
 namespace {
 
-// In levels of an 8-bit sample. Where even this step does not fit, a frame is cut or skipped rather than made grey.
-constexpr double kLargestStep = 500;
+// A frame is a scene cut if predicting it saves less than this leaves, and it is more than a few bytes.
+constexpr double kSceneCut = 0.95;
+constexpr double kSmallFrame = 32;
 
 Status check_rate(const Rate& rate) {
   if (rate.quality < 1 || rate.quality > 100) return {Error::invalid_argument, "quality must be from 1 to 100"};
@@ -42,88 +45,118 @@ class Encoder::Impl {
       : format_(format),
         settings_(settings),
         traits_(traits),
-        units_in_level_(std::ldexp(1, working_depth(needs_wide_lanes(format)) - 8)),
         workers_(settings.threads, Slicing::most_slices(format)),
         packer_(format, path),
         method_(traits.make_encoder({format, path, workers_.count()})),
         survey_(format, path),
-        chooser_(traits.relative_size, kLargestStep * units_in_level_),
-        assembler_(format) {}
+        cadence_(settings, format.frame_rate),
+        control_(format, settings, traits, cadence_.period(), cadence_.has_key_frames()),
+        assembler_(format) {
+    if (cadence_.predicts()) motion_.emplace(MethodSetup{format, path, workers_.count()}, traits, workers_);
+  }
 
-  void set_rate(const Rate& rate) { settings_.rate = rate; }
+  void set_rate(const Rate& rate) { control_.set_rate(rate); }
 
   Result<EncodedFrame> encode(const ConstPicture& picture, const FrameOptions& options) {
     if (const Status status = check_picture(picture, format_); !status.ok()) return status;
-    const Rate& rate = settings_.rate;
+    const Slicing slicing(format_, field_count(format_, options.fields));
+    FrameSamples samples{traits_.coding(settings_, false), slicing, packer_.unpack(picture, workers_), Components{}};
     Header header;
     header.info = {.format = format_,
                    .fields = options.fields,
                    .timing = timing_to_state(options.timing, format_.frame_rate),
-                   .number = number_};
-    FrameSamples samples{traits_.coding(settings_, false), Slicing(format_, field_count(format_, options.fields)),
-                         packer_.unpack(picture, workers_), Components{}};
+                   .number = number_,
+                   .floor_size = motion_ ? kMaxHeaderSize : 0,  // A stand-in of the same width.
+                   .vbv_ms = control_.vbv_ms()};
+    if (options.force_base) cadence_.demand_base();
+    cadence_.plan(header.info, slicing.fields());
+    control_.open(options.timing);
 
-    const std::optional<Allowance> allowance = budget_.open(rate.bitrate_kbps, 0, format_.frame_rate, options.timing);
-    const std::span<u8> frame = code(samples, header, allowance);
-    if (allowance && head_size(header, frame) > allowance->most) {
-      budget_.skip();
-      return EncodedFrame{};
-    }
-
-    const CutLimits limits{std::min(max_frame_size(format_), allowance ? allowance->most : frame.size()),
-                           traits_.layers_are_planes ? rate.drop_planes : 0};
-    const CutFrame kept = cut_frame(header, frame, limits);
-    std::ranges::copy(kept.header(), frame.begin());
-    budget_.spend(kept.size());
-    ++number_;
-    return EncodedFrame{frame.first(kept.size()), kept.changed};
+    const Census census = choose_kind(samples, header.info);
+    std::array<u8, kMaxHeaderSize> trial{};
+    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? motion_->vector_size() : 0);
+    const FramePlan plan = control_.plan(header.info.predicted, census, fixed_size);
+    std::span<u8> frame = code(plan.step, samples, header);
+    while (const std::optional<StepCode> better = control_.better_step(frame.size()))
+      frame = code(*better, samples, header);
+    return finish(header, slicing, frame, plan);
   }
 
  private:
-  // Chooses the step and returns the uncut frame.
-  std::span<u8> code(FrameSamples& samples, Header& header, const std::optional<Allowance>& allowance) {
-    const Rate& rate = settings_.rate;
-    if (settings_.lossless) return code_with(StepCode{}, samples, header);
+  // Predicts the frame if that is planned, unless a base frame would cost no more. Returns the census of what is coded.
+  Census choose_kind(FrameSamples& samples, FrameInfo& info) {
+    if (!info.predicted) return control_.chooses_step() ? survey_.take(samples) : Census{};
 
-    StepCode step = StepCode::nearest(traits_.step_for_quality(rate.quality) * units_in_level_);
-    if (allowance) {
-      std::array<u8, kMaxHeaderSize> trial{};
-      const size_t header_size = write_header(header, trial);
-      step = chooser_.first(survey_.take(samples), allowance->most - std::min(header_size, allowance->most));
+    FrameSamples residual = samples;
+    residual.coding = traits_.coding(settings_, true);
+    residual.prediction =
+        motion_->predict(residual, Stripe::of(info, samples.slicing.fields()), control_.likely_levels());
+    const Census residual_census = survey_.take(residual);
+    const Census base_census = survey_.take(samples);
+    const double step = settings_.lossless ? 1 : control_.likely_step();
+    const double predicted_size = residual_census.bytes_at(step) + static_cast<double>(motion_->vector_size());
+    if (predicted_size > kSmallFrame && predicted_size > kSceneCut * base_census.bytes_at(step)) {
+      info.predicted = false;
+      info.sweep_length = info.sweep_position = 0;
+      return base_census;
     }
-    // Where layers are not planes, a step twice as large stands for a dropped plane.
-    if (!traits_.layers_are_planes && rate.drop_planes > 0) {
-      return code_with(StepCode::nearest(std::ldexp(step.value() / 256.0, rate.drop_planes)), samples, header);
-    }
-    while (true) {
-      const std::span<u8> frame = code_with(step, samples, header);
-      const std::optional<StepCode> better =
-          allowance ? chooser_.next(frame.size() - header.info.header_size) : std::nullopt;
-      if (!better) return frame;
-      step = *better;
-    }
+    samples = residual;
+    return residual_census;
   }
 
-  std::span<u8> code_with(StepCode step, FrameSamples& samples, Header& header) {
+  // Returns the uncut frame.
+  std::span<u8> code(StepCode step, FrameSamples& samples, Header& header) {
     samples.coding.step = step;
     header.coding = samples.coding;
     workers_.run(samples.slicing.count(), [&](int slice, int worker) {
-      assembler_.store(slice).clear();
-      method_->encode_slice(samples, slice, worker, assembler_.store(slice));
+      LayerStore& layers = assembler_.store(slice);
+      layers.clear();
+      if (header.info.predicted) {
+        motion_->put_vectors(slice, layers);
+        if (motion_->settled(slice, step)) return;
+      }
+      method_->encode_slice(samples, slice, worker, layers);
     });
     return assembler_.assemble(header, samples.slicing.count());
+  }
+
+  // Cuts the frame in place, marks its floor, and makes that the reference.
+  EncodedFrame finish(Header& header, const Slicing& slicing, std::span<u8> frame, const FramePlan& plan) {
+    FrameInfo& info = header.info;
+    const size_t head = head_size(header, frame);
+    if (!control_.affords(head)) {
+      control_.skipped();
+      return {};
+    }
+
+    info.floor_size = 0;
+    const CutFrame kept = cut_frame(header, frame,
+                                    {std::min(std::max(plan.max_size, head), max_frame_size(format_)),
+                                     traits_.layers_are_planes ? control_.rate().drop_planes : 0});
+    frame = frame.first(kept.size());
+    std::ranges::copy(kept.header(), frame.begin());
+    info.size = frame.size();
+    header.tail_checksum = read_header(frame)->tail_checksum;
+    if (motion_) info.floor_size = cut_frame(header, frame, {std::max(plan.max_floor, head)}).size();
+    header.reserve = control_.sent(frame.size(), info.floor_size);
+    write_header(header, std::span<u8, kMaxHeaderSize>(frame.data(), kMaxHeaderSize));
+
+    if (motion_) motion_->advance(header, slicing, frame);
+    cadence_.sent(info, slicing.fields());
+    ++number_;
+    return {frame, kept.changed, info.seek_point()};
   }
 
   VideoFormat format_;
   EncoderSettings settings_;
   const MethodTraits& traits_;
-  double units_in_level_;
   Workers workers_;
   Packer packer_;
   std::unique_ptr<MethodEncoder> method_;
+  std::optional<MotionEncoder> motion_;
   Survey survey_;
-  StepChooser chooser_;
-  Budget budget_;
+  Cadence cadence_;
+  RateControl control_;
   Assembler assembler_;
   u16 number_ = 0;
 };
@@ -137,9 +170,10 @@ Result<Encoder> Encoder::create(const VideoFormat& format, const EncoderSettings
   const Result<const MethodTraits*> method = find_method(settings.method);
   const Result<CodePath> path = choose_code_path();
   for (const Status status : {check_format(format), check_rate(settings.rate), check_threads(settings.threads),
-                              method.status(), path.status()}) {
+                              check_vbv(settings.vbv_ms), method.status(), path.status()}) {
     if (!status.ok()) return status;
   }
+  if (settings.key_int_max < 0) return Status(Error::invalid_argument, "key-int-max must not be negative");
   const MethodTraits& traits = **method;
   if (const Status status = traits.check(format, traits.coding(settings, false)); !status.ok()) return status;
   return guarded([&]() -> Result<Encoder> { return Encoder(std::make_unique<Impl>(format, settings, traits, *path)); });

@@ -75,6 +75,64 @@ HWY_INLINE void unzip_blocks(V& a, V& b) {
 #endif
 }
 
+// Calls the x86 intrinsic of this name at the target's full width.
+#if HWY_TARGET == HWY_AVX3
+#define TPC_X86(name) _mm512_##name
+#elif HWY_TARGET == HWY_AVX2
+#define TPC_X86(name) _mm256_##name
+#elif HWY_TARGET == HWY_SSE4
+#define TPC_X86(name) _mm_##name
+#endif
+
+// Adds weight × (a + b) to signed lanes twice as wide: the lower half of each 128 bits to `low`, the upper to `high`.
+template <class V, class Wide>
+HWY_INLINE void add_weighted_pair(V a, V b, int weight, Wide& low, Wide& high) {
+  const hn::DFromV<V> d;
+  const hn::DFromV<Wide> wide;
+#ifdef TPC_X86
+  if constexpr (sizeof(hn::TFromV<V>) == 1) {
+    const V weights = Set(d, static_cast<u8>(weight));
+    low += Wide{TPC_X86(maddubs_epi16)(InterleaveLower(d, a, b).raw, weights.raw)};
+    high += Wide{TPC_X86(maddubs_epi16)(InterleaveUpper(d, a, b).raw, weights.raw)};
+    return;
+  }
+#endif
+  const Wide factor = Set(wide, static_cast<hn::TFromV<Wide>>(weight));
+  low += (BitCast(wide, InterleaveLower(d, a, Zero(d))) + BitCast(wide, InterleaveLower(d, b, Zero(d)))) * factor;
+  high += (BitCast(wide, InterleaveUpper(d, a, Zero(d))) + BitCast(wide, InterleaveUpper(d, b, Zero(d)))) * factor;
+}
+
+// Puts such halves together again, clamped to the unsigned lanes of `d`.
+template <class D, class Wide>
+HWY_INLINE hn::Vec<D> narrow_interleaved(D d, Wide low, Wide high) {
+#ifdef TPC_X86
+  if constexpr (sizeof(hn::TFromD<D>) == 1) {
+    return decltype(Zero(d)){TPC_X86(packus_epi16)(low.raw, high.raw)};
+  } else {
+    return decltype(Zero(d)){TPC_X86(packus_epi32)(low.raw, high.raw)};
+  }
+#else
+  return Combine(d, DemoteTo(hn::Half<D>(), high), DemoteTo(hn::Half<D>(), low));
+#endif
+}
+
+// Lanes that add up to the sum of the absolute differences.
+HWY_INLINE hn::Vec128<u32> partial_differences(hn::Vec128<u8> a, hn::Vec128<u8> b) {
+#ifdef TPC_X86
+  return hn::Vec128<u32>{_mm_sad_epu8(a.raw, b.raw)};
+#else
+  return hn::Vec128<u32>(vpaddlq_u16(vpaddlq_u8(vabdq_u8(a.raw, b.raw))));
+#endif
+}
+
+HWY_INLINE hn::Vec128<u32> partial_differences(hn::Vec128<u16> a, hn::Vec128<u16> b) {
+  const hn::Full128<u32> d;
+  const auto pairs = BitCast(d, SaturatedSub(a, b) | SaturatedSub(b, a));
+  return (pairs & Set(d, 0xFFFF)) + hn::ShiftRight<16>(pairs);
+}
+
+#undef TPC_X86
+
 }  // namespace tpc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 #endif

@@ -1,4 +1,4 @@
-// Chooses the step at which a frame's last plane ends just past its target, so that the cut takes little.
+// Chooses the step at which a frame's last plane ends at its target.
 #pragma once
 
 #include <optional>
@@ -8,16 +8,27 @@
 
 namespace tpc {
 
-// The cut makes the guarantee; this only buys quality. A poor first guess is coded again.
+// The bytes that the method's layers should take. Outside the range, a frame is worth coding again.
+struct SizeGoal {
+  double aim;
+  double least;
+  double most;
+};
+
+// The cut makes the guarantee; this only buys quality. It learns how far off the rate model is on this stream.
 class StepChooser {
  public:
+  // Steps are in working units.
   StepChooser(double relative_size, double largest_step);
 
-  // `target` counts the bytes after the header.
-  StepCode first(const Census& census, size_t target);
+  [[nodiscard]] double expected_size(const Census& census, double step) const {
+    return settled_correction_ * census.bytes_at(step);
+  }
+
+  StepCode first(const Census& census, const SizeGoal& goal);
 
   // Learns from the size that the last step gave. Returns a better step, if that is worth coding the frame again.
-  std::optional<StepCode> next(size_t size);
+  std::optional<StepCode> next(double size);
 
  private:
   StepCode choose();
@@ -26,7 +37,7 @@ class StepChooser {
   double correction_;  // What the model's sizes are multiplied by.
   double settled_correction_;
   Census census_;
-  double target_ = 0;
+  SizeGoal goal_{};
   StepCode step_;
   int attempts_ = 0;
 };

@@ -31,7 +31,9 @@ Prefix longest_prefix(const Header& header, Bytes frame, const CutLimits& limits
     LayerReader layers(*group);
     while (const std::optional<Layer> layer = layers.next()) {
       const size_t end = end_of(layer->bytes, frame);
-      if (end > limits.max_size || (!head.in_head(*layer) && layer->plane < limits.drop_planes)) break;
+      if (end > limits.max_size ||
+          (!head.in_head(*layer) && end > header.info.floor_size && layer->plane < limits.drop_planes))
+        break;
       prefix.size = end;
     }
     if (!group->whole || prefix.size < end_of(group->bytes, frame)) {

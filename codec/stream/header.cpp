@@ -108,7 +108,8 @@ void put_extension(ByteWriter& out, bool present, Tag tag, const Content& put_co
   *size = static_cast<u8>(out.next() - size - 1);
 }
 
-void put_extensions(ByteWriter& out, const FrameInfo& info) {
+void put_extensions(ByteWriter& out, const Header& header) {
+  const FrameInfo& info = header.info;
   const Colour& colour = info.format.colour;
   const Fraction aspect = info.format.pixel_aspect;
   put_extension(out, aspect != Fraction{1, 1}, Tag::pixel_aspect, [&] { put_fraction(out, aspect); });
@@ -124,7 +125,10 @@ void put_extensions(ByteWriter& out, const FrameInfo& info) {
   put_extension(out, info.timing.duration.has_value(), Tag::duration,
                 [&] { out.put_varint(static_cast<u64>(info.timing.duration->count())); });
   put_extension(out, info.vbv_ms > 0, Tag::vbv, [&] { out.put_varint(info.vbv_ms); });
-  put_extension(out, info.floor_size > 0, Tag::floor, [&] { out.put<u32>(info.floor_size); });
+  put_extension(out, info.floor_size > 0, Tag::floor, [&] {
+    out.put<u32>(info.floor_size);
+    out.put<u16>(header.reserve);
+  });
   put_extension(out, info.sweep_length > 0, Tag::sweep, [&] {
     out.put<u16>(info.sweep_position);
     out.put<u16>(info.sweep_length);
@@ -132,7 +136,8 @@ void put_extensions(ByteWriter& out, const FrameInfo& info) {
 }
 
 // Bytes after the known content of an extension are for later versions.
-Status get_extension(u8 tag, ByteReader in, FrameInfo& info) {
+Status get_extension(u8 tag, ByteReader in, Header& header) {
+  FrameInfo& info = header.info;
   Colour& colour = info.format.colour;
   switch (static_cast<Tag>(tag)) {
     case Tag::pixel_aspect:
@@ -152,6 +157,7 @@ Status get_extension(u8 tag, ByteReader in, FrameInfo& info) {
       break;
     case Tag::floor:
       info.floor_size = in.get<u32>();
+      header.reserve = in.get<u16>();
       break;
     case Tag::sweep:
       info.sweep_position = in.get<u16>();
@@ -235,7 +241,7 @@ size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes) {
   put_picture(out, info);
   put_coding(out, header.coding, info.predicted);
   put_fraction(out, info.format.frame_rate);
-  put_extensions(out, info);
+  put_extensions(out, header);
 
   const size_t size = static_cast<size_t>(out.next() - bytes.data()) + sizeof(u32);
   bytes[kHeaderSizeOffset] = static_cast<u8>(size);
@@ -262,7 +268,7 @@ Result<Header> read_header(Bytes frame) {
     const u8 tag = in.get<u8>();
     const Bytes extension = in.get_bytes(in.get<u8>());
     if (in.failed()) break;
-    if (const Status status = get_extension(tag, ByteReader(extension), info); !status.ok()) return status;
+    if (const Status status = get_extension(tag, ByteReader(extension), header); !status.ok()) return status;
   }
   if (in.failed()) return kImpossibleField;
   if (const Status status = check_fields(header); !status.ok()) return status;

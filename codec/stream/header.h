@@ -17,12 +17,14 @@ struct Header {
   FrameInfo info;  // Its `method` and `lossless` repeat the coding's, which are the ones written.
   Coding coding;
   u32 tail_checksum = 0;  // Of a last group that a cut left incomplete.
+  u16 reserve = 0;        // With a floor: what that leaves in its buffer. See rate/budget.h.
 };
 
 // No encoder needs more, and a header that claims more is refused.
 [[nodiscard]] size_t max_frame_size(const VideoFormat& format);
 
-// Returns the header's size, which does not depend on `info.size`, `info.floor_size` (if not 0) or the step.
+// Returns the header's size, which does not depend on `info.size`, `info.floor_size` (if not 0) , the reserve
+// or the step.
 size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes);
 
 Result<Header> read_header(Bytes frame);

@@ -27,6 +27,15 @@ class LayerTable {
     });
   }
 
+  // Forgets the layers that end after `end`.
+  void keep_before(const u8* end) {
+    for (size_t slice = 0; slice < counts_.size(); ++slice) {
+      const Layer* own = &layers_[slice * kMaxLayersInSlice];
+      size_t& count = counts_[slice];
+      while (count > 0 && own[count - 1].bytes.data() + own[count - 1].bytes.size() > end) --count;
+    }
+  }
+
   [[nodiscard]] std::span<const Layer> layers(int slice) const {
     return {&layers_[slice * kMaxLayersInSlice], counts_[slice]};
   }

@@ -26,6 +26,7 @@ struct StepCode {
   u16 code = 0;
 
   [[nodiscard]] constexpr u32 value() const { return (256U + (code & 255U)) << (code >> 8); }
+  [[nodiscard]] constexpr double units() const { return value() / 256.0; }
 
   static StepCode nearest(double units) {
     int exponent = 0;

@@ -22,6 +22,10 @@ struct DecodedFrame {
   bool cut = false;       // The frame was shorter than its header states.
   Status damage;          // If not ok, the cause; the picture is that of the bytes before the damage.
   bool repeated = false;  // Damage left too little, and the picture is the last one again.
+
+  // The picture is predicted from another than the encoder's, since a frame was lost or cut below its floor. Ask the
+  // sender for a base frame; that or a whole refresh sweep ends it.
+  bool drifting = false;
 };
 
 // One thread at a time may call a decoder. It allocates only when the size, format or method changes.

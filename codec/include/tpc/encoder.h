@@ -13,12 +13,16 @@ namespace tpc {
 
 inline constexpr int kMaxDropPlanes = 31;
 inline constexpr int kMaxThreads = 64;
+inline constexpr std::uint32_t kMaxVbvMs = 10000;
 
 // The settings that may change between any two frames.
 struct Rate {
   std::uint32_t bitrate_kbps = 0;  // No frame exceeds its share of this. 0: use `quality`.
   int quality = 85;                // 1 to 100: about the PSNR that libjpeg gives photographs at the same number.
   int drop_planes = 0;             // Leave out this many of the lowest planes.
+
+  // Predict only from this much of each frame, the floor, so that any cut down to it is free of drift. 0: from all.
+  std::uint32_t base_bitrate_kbps = 0;
 };
 
 struct EncoderSettings {
@@ -27,18 +31,27 @@ struct EncoderSettings {
   Method method = Method::layered;
   int block_size = 8;  // 4, 8 or 16. The methods diagonal and truncated take all three, the others only 8.
   int threads = 0;     // 0: as many as help. The bytes never depend on it.
+
+  int key_int_max = 1;  // The greatest distance between base frames. 1: every frame stands alone. 0: two seconds.
+  bool intra_refresh = false;  // Refresh a moving stripe over `key_int_max` frames instead of sending base frames.
+
+  // The size of a buffer, in milliseconds of the bitrate, from which frames may exceed their share. 0: none, or 500 if
+  // base and predicted frames alternate.
+  std::uint32_t vbv_ms = 0;
 };
 
 struct FrameOptions {
   Timing timing{};
   FieldFlags fields{};
+  bool force_base = false;  // If the frame is skipped, this holds for the next.
 };
 
 struct EncodedFrame {
   // Valid until the encoder's next call. Empty if the share was too small for a picture: the frame is skipped and its
   // share saved for the next.
   Bytes bytes;
-  bool cut = false;  // Layers were dropped to fit the share or `drop_planes`.
+  bool cut = false;         // Layers were dropped to fit the share or `drop_planes`.
+  bool seek_point = false;  // As FrameInfo::seek_point().
 };
 
 // One thread at a time may call an encoder. After the first frame it allocates nothing.

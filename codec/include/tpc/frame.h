@@ -86,7 +86,8 @@ struct CutFrame {
   [[nodiscard]] std::size_t size() const { return header_size + body.size(); }
 };
 
-// Keeps the longest prefix of whole layers within `limits`. With no limits, mends the header of a short frame.
+// Keeps the longest prefix of whole layers within `limits`; `drop_planes` stops at the floor. With no limits, mends the
+// header of a short frame.
 TPC_API Result<CutFrame> cut(Bytes frame, const CutLimits& limits = {});
 
 }  // namespace tpc

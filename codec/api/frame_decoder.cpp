@@ -1,0 +1,119 @@
+#include "api/frame_decoder.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+
+#include "predict/vector_code.h"
+
+namespace tpc {
+namespace {
+
+Slicing slicing_of(const FrameInfo& info) { return {info.format, field_count(info.format, info.fields)}; }
+
+}  // namespace
+
+FrameDecoder::FrameDecoder(const FrameInfo& info, const MethodTraits& traits, CodePath path, int threads)
+    : info_(info),
+      path_(path),
+      workers_(threads, Slicing::most_slices(info.format)),
+      packer_(info.format, path),
+      method_(traits.make_decoder({info.format, path, workers_.count()})),
+      table_(Slicing::most_slices(info.format)),
+      last_frame_(max_frame_size(info.format)) {}
+
+bool FrameDecoder::suits(const FrameInfo& info) const {
+  const VideoFormat& own = info_.format;
+  return info.format.width == own.width && info.format.height == own.height && info.method == info_.method &&
+         info.format.interlacing == own.interlacing && same_samples(info.format.pixel_format, own.pixel_format);
+}
+
+DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Picture& picture) {
+  const FrameInfo& info = header.info;
+  DecodedFrame result;
+  result.cut = frame.size() < info.size;
+  result.damage = table_.fill(header, frame, slicing_of(info).count());
+  // The first group is the head, so damage leaves either the whole picture or nothing.
+  if (!result.damage.ok() && table_.empty() && last_header_) {
+    result.repeated = repeat(picture).ok();
+    result.drifting = info.floor_size > 0;
+    return result;
+  }
+  last_size_ = static_cast<size_t>(table_.end() - frame.data());
+  std::copy_n(frame.data(), last_size_, last_frame_.data());
+  last_header_ = header;
+
+  if (info.predicted || info.floor_size > 0) {
+    if (!predictor_) predictor_.emplace(info.format, path_, workers_);
+    predictor_->start(slicing_of(info));
+  }
+  bool sound = !info.predicted || predict(info);
+  // What lies beyond the floor is shown and then forgotten.
+  const bool shows_floor = info.floor_size >= last_size_;
+  if (!shows_floor) sound &= draw(header, picture);
+  if (info.floor_size > 0) {
+    table_.keep_before(frame.data() + std::min(info.floor_size, last_size_));
+    sound &= predictor_->rebuild(*method_, header.coding, info.predicted, table_);
+    if (shows_floor) show_reference(picture);
+  }
+
+  if (!sound && result.damage.ok()) result.damage = kImpossibleLayer;
+  result.drifting = !drift_.follow(info, sound && info.floor_size > 0 && last_size_ >= info.floor_size);
+  return result;
+}
+
+bool FrameDecoder::predict(const FrameInfo& info) {
+  const Slicing slicing = slicing_of(info);
+  bool sound = true;
+  std::ranges::fill(predictor_->motion().all(), Vector{});
+  for (int slice = 0; slice < slicing.count(); ++slice) {
+    const std::span<const Layer> layers = table_.layers(slice);
+    if (starts_with_vectors(layers)) sound &= read_vectors(layers.front().bytes, predictor_->motion(slice));
+  }
+  predictor_->predict(Stripe::of(info, slicing.fields()));
+  return sound;
+}
+
+bool FrameDecoder::draw(const Header& header, const Picture& picture) {
+  const FrameSamples samples{header.coding, slicing_of(header.info), packer_.destination(picture),
+                             header.info.predicted ? predictor_->prediction() : Components{}};
+  std::atomic<bool> sound = true;
+  workers_.run(samples.slicing.count(), [&](int slice, int worker) {
+    if (!method_->decode_slice(samples, slice, worker, method_layers(table_.layers(slice)))) sound = false;
+  });
+  method_->finish(samples);
+  packer_.pack(picture, workers_);
+  return sound;
+}
+
+void FrameDecoder::show_reference(const Picture& picture) {
+  const Slicing slicing(info_.format, 1);
+  const Components destination = packer_.destination(picture);
+  workers_.run(slicing.count(), [&](int slice, int /*worker*/) {
+    const Bands bands = slicing.bands(predictor_->reference().samples(), slice);
+    for (size_t c = 0; c < bands.size(); ++c) {
+      const Component& from = bands[c].component;
+      for (int y = bands[c].top; y < bands[c].bottom; ++y) {
+        std::memcpy(destination[c].row(y), from.row(y), from.width * from.sample_bytes());
+      }
+    }
+  });
+  packer_.pack(picture, workers_);
+}
+
+Status FrameDecoder::repeat(const Picture& picture) {
+  if (!last_header_) return kNothingToRepeat;
+  if (const Status status = check_picture(picture, info_.format); !status.ok()) return status;
+  static_cast<void>(
+      table_.fill(*last_header_, {last_frame_.data(), last_size_}, slicing_of(last_header_->info).count()));
+  draw(*last_header_, picture);
+  return {};
+}
+
+void FrameDecoder::reset() {
+  last_header_.reset();
+  drift_ = {};
+  if (predictor_) predictor_->clear();
+}
+
+}  // namespace tpc

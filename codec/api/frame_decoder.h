@@ -1,0 +1,53 @@
+// Decodes the frames of one size, sampling and method.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "base/workers.h"
+#include "methods/method.h"
+#include "picture/packing.h"
+#include "predict/drift.h"
+#include "predict/predictor.h"
+#include "stream/layer_table.h"
+#include "tpc/decoder.h"
+
+namespace tpc {
+
+class FrameDecoder {
+ public:
+  static constexpr Status kNothingToRepeat{Error::invalid_argument, "no picture has been decoded yet"};
+
+  FrameDecoder(const FrameInfo& info, const MethodTraits& traits, CodePath path, int threads);
+
+  [[nodiscard]] bool suits(const FrameInfo& info) const;
+
+  // `header` is that of `frame`, and `picture` has been checked against it.
+  DecodedFrame decode(const Header& header, Bytes frame, const Picture& picture);
+
+  Status repeat(const Picture& picture);
+  void reset();
+
+ private:
+  // These return false if a layer in the table is impossible.
+  bool predict(const FrameInfo& info);
+  bool draw(const Header& header, const Picture& picture);
+
+  void show_reference(const Picture& picture);
+
+  FrameInfo info_;
+  CodePath path_;
+  Workers workers_;
+  Packer packer_;
+  std::unique_ptr<MethodDecoder> method_;
+  LayerTable table_;
+  std::optional<Predictor> predictor_;  // From the first frame that needs one.
+  DriftTracker drift_;
+
+  // Keeping the last frame costs far less than keeping its picture.
+  std::optional<Header> last_header_;
+  Buffer<u8> last_frame_;
+  size_t last_size_ = 0;
+};
+
+}  // namespace tpc

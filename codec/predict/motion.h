@@ -1,0 +1,97 @@
+// Motion vectors, one for each 16 × 16 luma samples.
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "picture/slicing.h"
+#include "tpc/frame.h"
+
+namespace tpc {
+
+inline constexpr int kMotionBlock = 16;
+inline constexpr int kMotionRowsInSlice = kSliceHeight / kMotionBlock;
+
+// From a block to its match in the reference, in quarters of a luma sample.
+struct Vector {
+  i16 x = 0;
+  i16 y = 0;
+
+  bool operator==(const Vector&) const = default;
+
+  [[nodiscard]] Vector moved(int dx, int dy) const { return {static_cast<i16>(x + dx), static_cast<i16>(y + dy)}; }
+};
+
+// A view of the vectors of one slice.
+struct SliceMotion {
+  Vector* vectors;
+  int columns;
+  int rows;
+
+  [[nodiscard]] Vector& at(int column, int row) const { return vectors[ptrdiff_t{row} * columns + column]; }
+  [[nodiscard]] std::span<Vector> all() const { return {vectors, static_cast<size_t>(columns) * rows}; }
+
+  // The neighbours that come before a block. The slice's first row has only those on the left.
+  struct Neighbours {
+    Vector left;
+    Vector above;
+    Vector above_right;
+
+    // What the block's vector is expected to be.
+    [[nodiscard]] Vector median() const {
+      const auto middle = [](i16 a, i16 b, i16 c) { return std::max(std::min(a, b), std::min(std::max(a, b), c)); };
+      return {middle(left.x, above.x, above_right.x), middle(left.y, above.y, above_right.y)};
+    }
+  };
+
+  [[nodiscard]] Neighbours neighbours(int column, int row) const {
+    if (row == 0) {
+      const Vector left = column > 0 ? at(column - 1, 0) : Vector{};
+      return {left, left, left};
+    }
+    const Vector above = at(column, row - 1);
+    return {column > 0 ? at(column - 1, row) : above, above, at(std::min(column + 1, columns - 1), row - 1)};
+  }
+};
+
+[[nodiscard]] inline bool all_zero(std::span<const Vector> vectors) {
+  return std::ranges::all_of(vectors, [](Vector vector) { return vector == Vector{}; });
+}
+
+// The vectors of a frame, slice after slice.
+class MotionField {
+ public:
+  explicit MotionField(const VideoFormat& format)
+      : columns_(divide_up(format.width, kMotionBlock)),
+        vectors_(static_cast<size_t>(columns_) * kMotionRowsInSlice * Slicing::most_slices(format)) {}
+
+  // `luma` is the slice's band. The rows of the slices above and below it in its field lie next to its own.
+  [[nodiscard]] SliceMotion slice(int index, const Band& luma) {
+    return {&vectors_[static_cast<size_t>(columns_) * kMotionRowsInSlice * index], columns_,
+            divide_up(luma.rows(), kMotionBlock)};
+  }
+
+  [[nodiscard]] std::span<Vector> all() { return vectors_; }
+
+ private:
+  int columns_;
+  std::vector<Vector> vectors_;
+};
+
+// The rows of each field that a frame of a rolling refresh does not predict. Those above are already refreshed.
+struct Stripe {
+  int top = 0;  // in luma rows
+  int bottom = 0;
+
+  static Stripe of(const FrameInfo& info, int fields) {
+    if (info.sweep_length == 0) return {};
+    const int rows = divide_up(divide_up(info.format.height, fields), kMotionBlock);
+    const auto start = [&](int position) { return position * rows / info.sweep_length * kMotionBlock; };
+    return {start(info.sweep_position), start(info.sweep_position + 1)};
+  }
+
+  [[nodiscard]] bool meets(const Band& luma) const { return std::max(top, luma.top) < std::min(bottom, luma.bottom); }
+};
+
+}  // namespace tpc

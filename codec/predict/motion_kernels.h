@@ -1,0 +1,52 @@
+// Interpolation, compensation and matching. Strides are in bytes and widths in samples.
+#pragma once
+
+#include <array>
+
+#include "base/code_path.h"
+#include "base/integers.h"
+
+namespace tpc {
+
+// Samples at a quarter position: the mean, rounded up, of two at half positions. The two may be the same.
+struct Match {
+  const u8* first;
+  const u8* second;
+};
+
+// How much, in sixteenths, the later of two blocks counts on the way from the centre of the one to that of the other.
+inline constexpr std::array<u8, 16> kBlendWeights16{0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16};
+inline constexpr std::array<u8, 8> kBlendWeights8{1, 3, 5, 7, 9, 11, 13, 15};
+
+// Where a kernel writes.
+struct Area {
+  u8* samples;
+  ptrdiff_t stride;
+  int width;
+  int rows;
+};
+
+// Rows of the reference may be read and written up to the next multiple of this many samples.
+inline constexpr int kMotionGranule = 64;
+
+struct MotionKernels {
+  // Half way between each sample and the one `step` bytes after it, with taps (1, -5, 20, 20, -5, 1) / 32.
+  void (*interpolate)(const u8* from, ptrdiff_t step, int width, int max_sample, u8* to);
+
+  // The area's width is a multiple of 8.
+  void (*copy)(Match match, ptrdiff_t stride, const Area& area);
+
+  // Blends the matches of four blocks: top left, top right, bottom left, bottom right. The area is 8 or 16 wide, and
+  // `row_weights` has an entry for each of its rows.
+  void (*blend)(const std::array<Match, 4>& matches, ptrdiff_t stride, const u8* row_weights, const Area& area);
+
+  // The sum of absolute differences over every second row of 16 × 16 samples. `block` holds those rows, packed.
+  u32 (*difference)(const u8* block, Match match, ptrdiff_t stride);
+};
+
+// For samples of one byte, or of two if `deep`.
+const MotionKernels& motion_kernels(CodePath path, bool deep);
+
+const MotionKernels& scalar_motion_kernels(bool deep);
+
+}  // namespace tpc

@@ -1,0 +1,73 @@
+// The reference and the prediction. The encoder and the decoder each run one, on the same bytes.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/workers.h"
+#include "methods/method.h"
+#include "predict/reference.h"
+#include "stream/layer_table.h"
+
+namespace tpc {
+
+// A predicted frame's slice starts with its vectors, unless they are all zero.
+[[nodiscard]] inline bool starts_with_vectors(std::span<const Layer> layers) {
+  return !layers.empty() && layers.front().plane == kTopPlane;
+}
+
+[[nodiscard]] inline std::span<const Layer> method_layers(std::span<const Layer> layers) {
+  return layers.subspan(starts_with_vectors(layers) ? 1 : 0);
+}
+
+// Slices in which nothing moves and nothing is coded cost no work.
+class Predictor {
+ public:
+  // The reference starts grey.
+  Predictor(const VideoFormat& format, CodePath path, const Workers& workers);
+
+  // Makes the reference grey again.
+  void clear();
+
+  // Comes first in every frame.
+  void start(const Slicing& slicing);
+
+  [[nodiscard]] const Reference& reference() const { return reference_; }
+  [[nodiscard]] const Components& prediction() const { return prediction_; }
+  [[nodiscard]] MotionField& motion() { return motion_; }
+  [[nodiscard]] SliceMotion motion(int slice) { return motion_.slice(slice, bands(slice)[0]); }
+
+  // Brings the reference's half samples up to date, for a search. predict() does it by itself.
+  void interpolate();
+
+  // Makes the prediction from motion().
+  void predict(Stripe stripe);
+
+  // The last prediction of this slice equals the reference.
+  [[nodiscard]] bool at_rest(int slice) const { return slices_[slice].at_rest; }
+
+  // Decodes `layers` over the prediction, or over nothing for a base frame, as the new reference. Returns false if one
+  // is impossible.
+  bool rebuild(MethodDecoder& method, const Coding& coding, bool predicted, const LayerTable& layers);
+
+ private:
+  struct SliceState {
+    bool at_rest = false;
+    bool changed = true;  // Since the half samples were made.
+  };
+
+  [[nodiscard]] Bands bands(int slice) const { return slicing_.bands(reference_.samples(), slice); }
+  void predict_slice(int slice, Stripe stripe);
+
+  CodePath path_;
+  const Workers& workers_;
+  Sampling sampling_;
+  Slicing slicing_;
+  Reference reference_;
+  std::array<PaddedPlanes, 3> prediction_planes_;
+  Components prediction_;
+  MotionField motion_;
+  std::vector<SliceState> slices_;
+};
+
+}  // namespace tpc

@@ -1,0 +1,170 @@
+#include "predict/search.h"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <limits>
+
+#include "predict/compensation.h"
+#include "predict/vector_code.h"
+
+namespace tpc {
+namespace {
+
+// In quarter samples.
+constexpr int kLongestVector = 4 * 512;
+
+// How far, in samples, and how often in a slice a lost block looks straight along its row and column. One that finds a
+// scrolling page there passes it on to its neighbours.
+constexpr int kScanReach = 96;
+constexpr int kScansInSlice = 4;
+
+// Searches block after block. Costs are sums of absolute differences over half a block's rows.
+class Search {
+ public:
+  Search(const SearchSettings& settings, const Band& luma, const ReferenceView& reference)
+      : settings_(settings),
+        source_(luma.component),
+        reference_(reference),
+        bit_cost_(static_cast<u32>(settings.step * 0.3 + 1)),
+        good_enough_(static_cast<u32>(settings.step * 6)),
+        poor_(static_cast<u32>(settings.step * 40 + (2 * (128 << (source_.depth - 8))))) {}
+
+  // `top` and `left` are those of the block.
+  Vector find(int left, int top, const SliceMotion::Neighbours& neighbours, std::array<Vector, 2> earlier) {
+    start(left, top);
+    median_ = neighbours.median();
+    alternative_ = alternative(neighbours, median_);
+    best_cost_ = std::numeric_limits<u32>::max();
+    consider(nearest_allowed(median_));
+    if (best_cost_ <= good_enough_) return best_;
+
+    std::array<Vector, 7> tried{best_};
+    auto* tried_end = tried.begin() + 1;
+    for (const Vector guess :
+         {neighbours.left, neighbours.above, neighbours.above_right, earlier[0], earlier[1], Vector{}}) {
+      if (std::find(tried.begin(), tried_end, guess) != tried_end) continue;
+      *tried_end++ = guess;
+      consider(nearest_allowed(guess));
+    }
+    if (best_cost_ <= good_enough_) return best_;
+
+    if (best_cost_ > poor_) {
+      if (best_cost_ > 2 * poor_ && scans_left_ > 0 && ++lost_blocks_ % 8 == 0) scan();
+      descend(16, 8);
+    }
+    descend(4, 8);
+    descend(2, 1);
+    descend(1, 1);
+    return best_;
+  }
+
+ private:
+  void start(int left, int top) {
+    limit_for_refresh(top);
+    // A block that overhangs the picture is judged by the last whole one.
+    left = std::min(left, source_.width - kMotionBlock);
+    top = std::min(top, source_.height - kMotionBlock);
+    x_ = 4 * left;
+    y_ = 4 * top;
+    lowest_ = {static_cast<i16>(std::max(-kLongestVector, -4 * kMargin - x_)),
+               static_cast<i16>(std::max(-kLongestVector, -4 * kMargin - y_))};
+    const auto room = [](int size, int position) { return 4 * (size + kMargin - kMotionBlock - 1) - position; };
+    highest_ = {static_cast<i16>(std::min(kLongestVector, room(source_.width, x_))),
+                static_cast<i16>(std::min({kLongestVector, room(source_.height, y_), whole_limit_}))};
+
+    for (ptrdiff_t row = 0; row < 8; ++row) {
+      const u8* from = source_.at(left, top + 2 * static_cast<int>(row));
+      if (source_.deep()) {
+        std::memcpy(&block_[32 * row], from, 32);
+      } else {
+        std::memcpy(&block_[16 * row], from, 16);
+      }
+    }
+  }
+
+  // A block's vector reaches half a block beyond it, and between rows the filter reads three rows further, of chroma
+  // too.
+  void limit_for_refresh(int top) {
+    const int refreshed = settings_.refreshed_rows;
+    const bool touches = top - kMotionBlock / 2 < refreshed && refreshed > 0 && refreshed < source_.height;
+    whole_limit_ = touches ? 4 * std::max(0, refreshed - (top + kMotionBlock + kMotionBlock / 2)) : kLongestVector;
+    fraction_limit_ = touches ? whole_limit_ - (4 * 3 << settings_.chroma_shift_y) : kLongestVector;
+  }
+
+  [[nodiscard]] Vector nearest_allowed(Vector vector) const {
+    Vector near{std::clamp(vector.x, lowest_.x, highest_.x), std::clamp(vector.y, lowest_.y, highest_.y)};
+    if (near.y > fraction_limit_) near.y = static_cast<i16>(near.y & -(4 << settings_.chroma_shift_y));
+    return near;
+  }
+
+  void consider(Vector vector) {
+    const u32 cost = settings_.kernels.difference(block_.data(), reference_.at(x_ + vector.x, y_ + vector.y),
+                                                  reference_.field().stride) +
+                     bit_cost_ * vector_bits(vector, median_, alternative_);
+    best_ = cost < best_cost_ ? vector : best_;
+    best_cost_ = std::min(cost, best_cost_);
+  }
+
+  // Moves to the best of four neighbours at this distance, until none is better.
+  void descend(int distance, int most_moves) {
+    for (int move = 0; move < most_moves; ++move) {
+      const Vector centre = best_;
+      consider(nearest_allowed(centre.moved(-distance, 0)));
+      consider(nearest_allowed(centre.moved(distance, 0)));
+      consider(nearest_allowed(centre.moved(0, -distance)));
+      consider(nearest_allowed(centre.moved(0, distance)));
+      if (best_ == centre) return;
+    }
+  }
+
+  void scan() {
+    --scans_left_;
+    for (int distance = -4 * kScanReach; distance <= 4 * kScanReach; distance += 4) {
+      consider(nearest_allowed(Vector{}.moved(distance, 0)));
+      consider(nearest_allowed(Vector{}.moved(0, distance)));
+    }
+  }
+
+  const SearchSettings& settings_;
+  const Component& source_;
+  const ReferenceView& reference_;
+  u32 bit_cost_;
+  u32 good_enough_;
+  u32 poor_;
+  int scans_left_ = kScansInSlice;
+  int lost_blocks_ = 0;
+
+  // Of the block in hand.
+  alignas(16) std::array<u8, size_t{8} * 32> block_{};
+  int x_ = 0;
+  int y_ = 0;
+  Vector lowest_;
+  Vector highest_;
+  int whole_limit_ = 0;
+  int fraction_limit_ = 0;
+  Vector median_;
+  Vector alternative_;
+  Vector best_;
+  u32 best_cost_ = 0;
+};
+
+}  // namespace
+
+void search_motion(const SearchSettings& settings, const Band& luma, const ReferenceView& reference,
+                   const SliceMotion& motion) {
+  if (luma.component.width < kMotionBlock || luma.component.height < kMotionBlock) {
+    std::ranges::fill(motion.all(), Vector{});
+    return;
+  }
+  Search search(settings, luma, reference);
+  for (int row = 0; row < motion.rows; ++row) {
+    for (int column = 0; column < motion.columns; ++column) {
+      const Vector ahead = motion.at(std::min(column + 1, motion.columns - 1), std::min(row + 1, motion.rows - 1));
+      motion.at(column, row) = search.find(column * kMotionBlock, luma.top + row * kMotionBlock,
+                                           motion.neighbours(column, row), {motion.at(column, row), ahead});
+    }
+  }
+}
+
+}  // namespace tpc

@@ -1,0 +1,21 @@
+// Motion search.
+#pragma once
+
+#include "predict/reference.h"
+
+namespace tpc {
+
+struct SearchSettings {
+  const MotionKernels& kernels;
+  double step;  // The quantiser's, in levels of the luma samples. The coarser, the less a better match is worth.
+
+  // Luma rows that a rolling refresh has already covered. What is predicted in them may only come from them.
+  int refreshed_rows;
+  int chroma_shift_y;
+};
+
+// On entry `motion` holds the last frame's vectors, which are good guesses.
+void search_motion(const SearchSettings& settings, const Band& luma, const ReferenceView& reference,
+                   const SliceMotion& motion);
+
+}  // namespace tpc

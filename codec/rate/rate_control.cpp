@@ -1,0 +1,146 @@
+#include "rate/rate_control.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace tpc {
+namespace {
+
+// In levels of an 8-bit sample. Where even this step does not fit, a frame is cut or skipped rather than made grey.
+constexpr double kLargestStep = 500;
+
+constexpr u32 kVbvForKeyFramesMs = 500;
+
+// Steps as multiples of that for the same quality in a stream of base frames. What a key frame gets right, the frames
+// after it inherit, so it is worth a finer step.
+constexpr double kKeyStep = 0.7;
+constexpr double kPredictedStep = 1.0;
+
+// Between key frames the buffer is steered to this fullness, and a key frame takes at most this part of what it holds.
+constexpr double kUsualFullness = 0.9;
+constexpr double kMostForKeyFrame = 0.7;
+
+// A cut costs about as much quality as leaving the same bytes unused, so a frame aims at its limit.
+SizeGoal exactly(double size) { return {0.995 * size, 0.92 * size, 1.12 * size}; }
+
+constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
+
+}  // namespace
+
+RateControl::RateControl(const VideoFormat& format, const EncoderSettings& settings, const MethodTraits& traits,
+                         int period, bool key_frames)
+    : traits_(traits),
+      frame_rate_(format.frame_rate),
+      lossless_(settings.lossless),
+      period_(period),
+      key_frames_(key_frames),
+      vbv_ms_(settings.vbv_ms == 0 && key_frames ? kVbvForKeyFramesMs : settings.vbv_ms),
+      units_in_level_(std::ldexp(1, working_depth(needs_wide_lanes(format)) - 8)),
+      rate_(settings.rate),
+      base_chooser_(traits.relative_size, kLargestStep * units_in_level_),
+      predicted_chooser_(traits.relative_size, kLargestStep * units_in_level_) {}
+
+void RateControl::open(const Timing& timing) {
+  const bool has_floor = period_ > 1 && (rate_.bitrate_kbps == 0 || rate_.base_bitrate_kbps < rate_.bitrate_kbps);
+  whole_ = whole_budget_.open(rate_.bitrate_kbps, vbv_ms_, frame_rate_, timing);
+  floor_ = floor_budget_.open(has_floor ? rate_.base_bitrate_kbps : 0, vbv_ms_, frame_rate_, timing);
+}
+
+double RateControl::quality_step(bool predicted) const {
+  const double kind = predicted ? kPredictedStep : period_ > 1 ? kKeyStep : 1;
+  return traits_.step_for_quality(rate_.quality) * kind * units_in_level_;
+}
+
+double RateControl::likely_step() const {
+  if (lossless_) return units_in_level_;
+  const double step = whole_ ? usual_step_.value_or(step_.units() / kKeyStep) : quality_step(true);
+  // Vectors are part of the floor, which is coarser.
+  return floor_ && whole_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
+}
+
+// What the frame should take of a buffer that fills at `rate_fraction` of the whole bitrate.
+double RateControl::target(const Allowance& allowance, double rate_fraction, const Census& census) const {
+  const auto share = static_cast<double>(allowance.share);
+  const auto most = static_cast<double>(allowance.most);
+  const auto capacity = static_cast<double>(allowance.capacity);
+  if (!allowance.buffered() || most > capacity) return most;
+
+  // At the same bitrate as before, lean towards the same step, so that quality stays even.
+  const bool steady = chooses_step() && usual_step_ && usual_bitrate_kbps_ == rate_.bitrate_kbps;
+  const double as_before =
+      steady ? rate_fraction *
+                   (chooser().expected_size(census, *usual_step_ * (is_key() ? kKeyStep / kPredictedStep : 1)) +
+                    static_cast<double>(fixed_size_))
+             : 0;
+  if (is_key()) {
+    const double wanted = steady ? std::max(as_before, share) : share * (1 + period_ / 6.0);
+    return std::min(wanted, std::max(kMostForKeyFrame * most, std::min(share, most)));
+  }
+  const double frames_to_refill = std::clamp<double>(period_, 1, 2 * capacity / std::max(share, 1.0));
+  const double even = std::max(
+      share / 4, share + (most - std::max(share, kUsualFullness * capacity)) / std::max(frames_to_refill, 4.0));
+  return std::min(most, steady && !floor_ ? std::sqrt(even * std::clamp(as_before, even / 2, 3 * even)) : even);
+}
+
+FramePlan RateControl::plan(bool predicted, const Census& census, size_t fixed_size) {
+  predicted_ = predicted;
+  fixed_size_ = fixed_size;
+  FramePlan plan{{}, whole_ ? whole_->most : kNoLimit, kNoLimit};
+  if (floor_) {
+    const double fraction = whole_ ? static_cast<double>(rate_.base_bitrate_kbps) / rate_.bitrate_kbps : 1;
+    plan.max_floor = static_cast<size_t>(target(*floor_, fraction, census));
+    floor_reserve_ = floor_->reserve_after(plan.max_floor);
+    // Exactly what a cutter at the whole bitrate would pass.
+    if (whole_) plan.max_size = std::max(whole_->spendable(floor_reserve_), std::min(plan.max_floor, whole_->most));
+  }
+
+  const auto without_fixed = [&](double size) { return std::max(1.0, size - static_cast<double>(fixed_size)); };
+  const double room = without_fixed(static_cast<double>(plan.max_size));
+  const bool soft = whole_ && whole_->buffered() && !floor_;
+  if (lossless_) {
+    step_ = {};
+    if (soft) plan.max_size = static_cast<size_t>(target(*whole_, 1, census));
+  } else if (!whole_) {
+    step_ = StepCode::nearest(quality_step(predicted));
+  } else if (soft) {
+    const double aim = without_fixed(target(*whole_, 1, census));
+    step_ = chooser().first(census, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
+  } else {
+    step_ = chooser().first(census, exactly(room));
+  }
+
+  // Where layers are not planes, a step twice as large stands for a dropped plane.
+  const int doublings = traits_.layers_are_planes || lossless_ ? 0 : rate_.drop_planes;
+  may_retry_ = chooses_step() && doublings == 0;
+  plan.step = StepCode::nearest(std::ldexp(step_.units(), doublings));
+  return plan;
+}
+
+std::optional<StepCode> RateControl::better_step(size_t frame_size) {
+  if (!may_retry_) return std::nullopt;
+  const std::optional<StepCode> better =
+      chooser().next(static_cast<double>(frame_size - std::min(frame_size, fixed_size_)));
+  step_ = better.value_or(step_);
+  return better;
+}
+
+u16 RateControl::sent(size_t frame_size, size_t floor_size) {
+  whole_budget_.spend(frame_size);
+  floor_budget_.spend(floor_size);
+  if (chooses_step() && (predicted_ || period_ == 1)) {
+    usual_step_ = step_.units();
+    usual_bitrate_kbps_ = rate_.bitrate_kbps;
+  }
+  if (floor_) return floor_reserve_;
+  if (whole_) return whole_->reserve_after(frame_size);
+  return is_key() ? Allowance::kFullReserve / 3 : Allowance::kFullReserve;
+}
+
+void RateControl::skipped() {
+  whole_budget_.skip();
+  floor_budget_.skip();
+  if (chooses_step()) usual_step_ = step_.units();
+}
+
+}  // namespace tpc

@@ -1,0 +1,83 @@
+// Decides each frame's size, floor and step.
+#pragma once
+
+#include <optional>
+
+#include "methods/method.h"
+#include "rate/budget.h"
+#include "rate/step_chooser.h"
+#include "tpc/encoder.h"
+
+namespace tpc {
+
+struct FramePlan {
+  StepCode step;
+  size_t max_size;   // Of the whole frame.
+  size_t max_floor;  // Likewise.
+};
+
+// For every frame call open() and plan(); then better_step() until it has none; then sent() or skipped().
+class RateControl {
+ public:
+  // `period` is the distance between base frames or refreshes, and `key_frames` whether base frames need a buffer.
+  RateControl(const VideoFormat& format, const EncoderSettings& settings, const MethodTraits& traits, int period,
+              bool key_frames);
+
+  void set_rate(const Rate& rate) { rate_ = rate; }
+  [[nodiscard]] const Rate& rate() const { return rate_; }
+  [[nodiscard]] u32 vbv_ms() const { return vbv_ms_; }
+
+  void open(const Timing& timing);
+
+  // Whether plan() needs a census.
+  [[nodiscard]] bool chooses_step() const { return whole_.has_value() && !lossless_; }
+
+  // About the step that a predicted frame will get, in working units and in levels of an 8-bit sample.
+  [[nodiscard]] double likely_step() const;
+  [[nodiscard]] double likely_levels() const { return likely_step() / units_in_level_; }
+
+  // `fixed_size` counts the header and the vectors.
+  FramePlan plan(bool predicted, const Census& census, size_t fixed_size);
+  std::optional<StepCode> better_step(size_t frame_size);
+
+  [[nodiscard]] bool affords(size_t size) const { return !whole_ || size <= whole_->most; }
+
+  // Returns the reserve to state.
+  u16 sent(size_t frame_size, size_t floor_size);
+  void skipped();
+
+ private:
+  [[nodiscard]] double quality_step(bool predicted) const;
+  [[nodiscard]] double target(const Allowance& allowance, double rate_fraction, const Census& census) const;
+  [[nodiscard]] bool is_key() const { return key_frames_ && !predicted_; }
+  [[nodiscard]] const StepChooser& chooser() const { return predicted_ ? predicted_chooser_ : base_chooser_; }
+  [[nodiscard]] StepChooser& chooser() { return predicted_ ? predicted_chooser_ : base_chooser_; }
+
+  const MethodTraits& traits_;
+  Fraction frame_rate_;
+  bool lossless_;
+  int period_;
+  bool key_frames_;
+  u32 vbv_ms_;
+  double units_in_level_;
+  Rate rate_;
+  Budget whole_budget_;
+  Budget floor_budget_;
+  StepChooser base_chooser_;
+  StepChooser predicted_chooser_;
+
+  // The step of the last frame that was no key frame, and the bitrate that it was chosen for.
+  std::optional<double> usual_step_;
+  u32 usual_bitrate_kbps_ = 0;
+
+  // Of the frame in hand.
+  std::optional<Allowance> whole_;
+  std::optional<Allowance> floor_;
+  bool predicted_ = false;
+  bool may_retry_ = false;
+  size_t fixed_size_ = 0;
+  StepCode step_;
+  u16 floor_reserve_ = 0;
+};
+
+}  // namespace tpc
