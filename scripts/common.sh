@@ -22,3 +22,13 @@ configure() {
     log=$(meson configure "$folder" "$@" 2>&1) || die "$log"
   fi
 }
+
+# run_tests DIR [OPTION...]: runs a build's tests, and ends with the line "N passed, N failed".
+run_tests() {
+  local folder=$1 status=0
+  shift
+  # Meson would read an old report for a test that crashes before writing one.
+  rm -f "$folder"/*.xml "$folder"/meson-logs/testlog.*
+  meson test -C "$folder" --print-errorlogs "$@" || status=$?
+  "$python" "$root/scripts/count_tests.py" "$folder/meson-logs" && return "$status"
+}

@@ -1,0 +1,53 @@
+// Prints a checksum of the bytes and of the decoded pictures for every method, many formats and each kind of frame.
+// Two builds agree on the format if they print the same.
+#include <isa-l/crc.h>
+
+#include <cstdio>
+#include <string>
+
+#include "support/coding.h"
+
+namespace tpc::test {
+namespace {
+
+constexpr int kWidth = 203;
+constexpr int kHeight = 141;
+
+std::uint32_t extend(std::uint32_t checksum, const Data& bytes) {
+  return crc32_gzip_refl(checksum, bytes.data(), bytes.size());
+}
+
+// A moving scene and then the extremes, each decoded whole and cut to a third.
+void print_digest(const std::string& label, const VideoFormat& format, const EncoderSettings& settings) {
+  Encoder encoder = must(Encoder::create(format, settings));
+  Decoder whole = must(Decoder::create());
+  Decoder cut = must(Decoder::create());
+  std::uint32_t bytes = 0;
+  std::uint32_t pictures = 0;
+  unsigned seed = 0;
+  for (const Pattern pattern : {Pattern::scene, Pattern::scene, Pattern::scene, Pattern::blocks, Pattern::noise}) {
+    const Data frame = encode(encoder, generate(format, pattern, ++seed));
+    bytes = extend(bytes, frame);
+    pictures = extend(pictures, decode(whole, frame).bytes);
+    pictures = extend(pictures, decode(cut, cut_to(frame, {.max_size = frame.size() / 3})).bytes);
+  }
+  std::printf("%08x %08x %s %s %s\n", bytes, pictures, name(settings.method), name(format.pixel_format), label.c_str());
+}
+
+void print_digests() {
+  for (const PixelFormat pixel_format : all_pixel_formats()) {
+    const VideoFormat format = video(kWidth, kHeight, pixel_format);
+    print_digest("quality", format, at_quality(85));
+    print_digest("bitrate", format, at_bitrate(1500));
+    print_digest("lossless", format, {.lossless = true});
+  }
+  print_digest("slices", video(1280, 720), at_bitrate(8000));
+}
+
+}  // namespace
+}  // namespace tpc::test
+
+int main() {
+  std::fprintf(stderr, "code path: %s\n", tpc::test::describe(tpc::test::must(tpc::choose_code_path())).c_str());
+  tpc::test::print_digests();
+}
