@@ -7,6 +7,7 @@ codec_sources = files(
   'api/decoder.cpp',
   'api/encoder.cpp',
   'api/frame.cpp',
+  'api/planes.cpp',
   'api/frame_decoder.cpp',
   'base/code_path.cpp',
   'base/workers.cpp',
@@ -22,6 +23,12 @@ codec_sources = files(
   'methods/layered/step_scalar.cpp',
   'methods/layered/step_vector.cpp',
   'methods/method.cpp',
+  'methods/papers/clusters.cpp',
+  'methods/papers/dc_code.cpp',
+  'methods/papers/diagonal.cpp',
+  'methods/papers/planes.cpp',
+  'methods/papers/quantiser.cpp',
+  'methods/papers/slice_code.cpp',
   'numbers/bit_kernels_scalar.cpp',
   'numbers/bit_kernels_vector.cpp',
   'numbers/pair_code.cpp',
@@ -47,9 +54,11 @@ codec_sources = files(
   'stream/cut.cpp',
   'stream/header.cpp',
   'transform/analysis.cpp',
+  'transform/plain_dct.cpp',
   'transform/synthesis.cpp',
   'transform/transform_scalar.cpp',
   'transform/transform_vector.cpp',
+  'transform/transformants.cpp',
 )
 
 # No fused multiply-add: the rate model must choose the same step on every processor.

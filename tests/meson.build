@@ -18,6 +18,7 @@ support_dep = declare_dependency(
 
 subdir('codec')
 subdir('digest')
+subdir('methods')
 
 if get_option('plugin')
   harness_deps = [support_dep, gtest_dep, gst_deps, dependency('gstreamer-check-1.0', include_type: 'system')]

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "methods/layered/layered.h"
+#include "methods/papers/papers.h"
 
 namespace tpc {
 
@@ -13,7 +14,18 @@ const char* name(Method method) {
 }
 
 Result<const MethodTraits*> find_method(Method method) {
-  if (method == Method::layered) return &layered::traits();
+  switch (method) {
+    case Method::layered:
+      return &layered::traits();
+    case Method::diagonal:
+      return &papers::diagonal_traits();
+    case Method::truncated:
+      return &papers::truncated_traits();
+    case Method::planes:
+      return &papers::planes_traits();
+    case Method::clusters:
+      return &papers::clusters_traits();
+  }
   return Status(Error::unsupported, "the method is unknown");
 }
 

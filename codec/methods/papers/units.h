@@ -1,0 +1,90 @@
+// What a layer holds: some units, each a window of blocks in one pass over the slice.
+//
+//   layer: number of units (varint), size of the service part (varint), service part, information part
+//
+// The service part has bases, counts and flags in the range code. The information part has codograms and signs as
+// plain bits.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "numbers/positional.h"
+#include "numbers/range_code.h"
+
+namespace tpc::papers {
+
+struct Unit {
+  int plane = 0;
+  int pass = 0;
+  int first = 0;
+  int end = 0;
+};
+
+struct UnitWriter {
+  RangeWriter service;
+  BitWriter bits;
+
+  void put_positional(std::span<const Digit> digits, Digit base) {
+    positional_value(digits, base).write(positional_length(digits.size(), base), bits);
+  }
+
+  void put_sign(i16 value) { bits.put(value < 0 ? 1 : 0, 1); }
+};
+
+struct UnitReader {
+  RangeReader service;
+  BitReader bits;
+
+  // Makes the layer impossible unless `condition` holds.
+  bool require(bool condition) {
+    if (!condition) bits.fail();
+    return condition;
+  }
+
+  void get_positional(Digit base, std::span<Digit> digits) {
+    require(positional_digits(CodeValue::read(positional_length(digits.size(), base), bits), base, digits));
+  }
+
+  i16 get_signed(Digit magnitude) { return static_cast<i16>(bits.get(1) != 0 ? -magnitude : magnitude); }
+};
+
+// A list of digits goes in groups. Each is a positional number whose base is its largest digit + 1, so the base of a
+// lone digit says all.
+class DigitList {
+ public:
+  static constexpr size_t kGroup = 4;
+
+  void write(std::span<const Digit> digits, UnitWriter& out) {
+    for (size_t first = 0; first < digits.size(); first += kGroup) {
+      const std::span<const Digit> group = digits.subspan(first, std::min(kGroup, digits.size() - first));
+      const Digit largest = std::ranges::max(group);
+      out.service.put_count(largest, largest_[group.size() - 1]);
+      if (group.size() > 1 && largest > 0) out.put_positional(group, largest + 1);
+    }
+  }
+
+  void read(UnitReader& in, std::span<Digit> digits) {
+    for (size_t first = 0; first < digits.size(); first += kGroup) {
+      const std::span<Digit> group = digits.subspan(first, std::min(kGroup, digits.size() - first));
+      const Digit largest = in.service.get_count(largest_[group.size() - 1]);
+      std::ranges::fill(group, largest);
+      if (group.size() > 1 && largest > 0) in.get_positional(largest + 1, group);
+    }
+  }
+
+ private:
+  std::array<CountModel, kGroup> largest_;
+};
+
+// Sorts a sum of nearby counts into one of a few classes, to choose a model.
+inline constexpr size_t kClasses = 8;
+
+[[nodiscard]] inline size_t class_of(u32 sum) {
+  static constexpr std::array<u8, 26> kClassOf{0, 1, 2, 3, 3, 4, 4, 4, 5, 5, 5, 5, 5,
+                                               6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 7};
+  return kClassOf[std::min<size_t>(sum, kClassOf.size() - 1)];
+}
+
+}  // namespace tpc::papers
