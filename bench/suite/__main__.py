@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import speed
+from . import compression, formats, shares, speed
 from .bench import Bench
 from .footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache, Library
 from .pipelines import Runner
@@ -18,9 +18,21 @@ ROOT = Path(__file__).resolve().parents[2]
 
 # A section's docstring is its heading.
 SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "bytes": compression.photographs,
     "speed": speed.photographs,
     "paths": speed.code_paths,
     "cut-speed": speed.cutter,
+    "shares": shares.shares,
+    "methods": compression.methods,
+    "layouts": formats.layouts,
+    "depths": formats.depths,
+    "lossless": formats.lossless,
+    "sizes": formats.sizes,
+    "threads": formats.threads,
+    "memory": formats.memory,
+    "clips": compression.clips_by_quality,
+    "floor": compression.clips_by_bitrate,
+    "refresh": shares.refresh,
     "clip-speed": speed.predicted,
     "screen": speed.still_screen,
 }

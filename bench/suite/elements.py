@@ -9,7 +9,7 @@ PREDICTED = "key-int-max=60"
 
 
 def tpenc(properties: str = "") -> Stage:
-    return Stage(f"tpenc threads=1 {properties}".strip())
+    return Stage(f"tpenc threads=1 {properties.strip()}".strip())
 
 
 def x264enc(preset: str, properties: str) -> Stage:

@@ -26,7 +26,7 @@ DEBIAN_SCREEN = SAMPLES / "movie2/movie-hello.mp4"
 CLIP_SIZE = (960, 544)
 CLIP_FRAMES = 28
 # GStreamer's name: FFmpeg's, and bytes a pixel.
-LAYOUTS = {"I420": ("yuv420p", 1.5), "I420_10LE": ("yuv420p10le", 3)}
+LAYOUTS = {"I420": ("yuv420p", 1.5), "I420_10LE": ("yuv420p10le", 3), "NV12": ("nv12", 1.5), "YUY2": ("yuyv422", 2)}
 
 
 def ffmpeg(*arguments: str | Path) -> bytes:
