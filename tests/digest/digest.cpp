@@ -40,8 +40,25 @@ void print_digests() {
     print_digest("quality", format, at_quality(85));
     print_digest("bitrate", format, at_bitrate(1500));
     print_digest("lossless", format, {.lossless = true});
+    print_digest("predicted", format, {.key_int_max = 60});
   }
-  print_digest("slices", video(1280, 720), at_bitrate(8000));
+  for (int number = 0; number < kMethodCount; ++number) {
+    const auto method = static_cast<Method>(number);
+    for (const PixelFormat pixel_format : {PixelFormat::i420, PixelFormat::yuy2, PixelFormat::rgb}) {
+      const VideoFormat format = video(kWidth, kHeight, pixel_format);
+      print_digest("dropped-planes", format, {.rate = {.drop_planes = 1}, .method = method});
+      print_digest("refresh-with-floor", format,
+                   {.rate = {.bitrate_kbps = 1500, .base_bitrate_kbps = 700},
+                    .method = method,
+                    .key_int_max = 3,
+                    .intra_refresh = true});
+    }
+  }
+  for (const int size : {4, 16}) {
+    print_digest("block-" + std::to_string(size), video(kWidth, kHeight),
+                 {.method = Method::truncated, .block_size = size});
+  }
+  print_digest("slices", video(1280, 720), {.rate = {.bitrate_kbps = 8000}, .key_int_max = 60});
 }
 
 }  // namespace
