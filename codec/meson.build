@@ -3,6 +3,8 @@ isal_dep = dependency('libisal', include_type: 'system')
 threads_dep = dependency('threads')
 
 codec_sources = files(
+  'api/c_api.cpp',
+  'api/c_keys.cpp',
   'api/cutter.cpp',
   'api/decoder.cpp',
   'api/encoder.cpp',
@@ -75,18 +77,35 @@ endif
 public_include = include_directories('include')
 private_include = include_directories('.')
 
-codec_library = static_library(
+public_header_dir = meson.current_source_dir() / 'include/tpc'
+
+codec_libraries = both_libraries(
   'tpcodec',
   codec_sources,
   cpp_args: codec_args,
   include_directories: [public_include, private_include],
   dependencies: [hwy_dep, isal_dep, threads_dep],
   gnu_symbol_visibility: 'inlineshidden',
+  link_args: '-Wl,--version-script=' + (meson.current_source_dir() / 'exports.map'),
+  link_depends: 'exports.map',
+  version: meson.project_version(),
   install: true,
 )
 install_subdir('include/tpc', install_dir: get_option('includedir'))
 
-tpcodec_dep = declare_dependency(link_with: codec_library, include_directories: public_include)
+import('pkgconfig').generate(
+  codec_libraries,
+  description: 'A live video codec in which any prefix of a frame decodes',
+  libraries_private: ['-lstdc++', '-lm'],
+)
+
+# The plugin, the command and a project that embeds this one link statically, so they need no library path.
+tpcodec_dep = declare_dependency(link_with: codec_libraries.get_static_lib(), include_directories: public_include)
+tpcodec_shared_dep = declare_dependency(
+  link_with: codec_libraries.get_shared_lib(),
+  include_directories: public_include,
+)
+meson.override_dependency('tpcodec', tpcodec_dep)
 
 # For tests and kernel benchmarks, which reach below the public API.
 tpcodec_internal_dep = declare_dependency(

@@ -13,6 +13,17 @@ plugin_sources = files(
   'tpenc.cpp',
 )
 
+# GStreamer looks neither under /usr/local nor in ~/.local/lib.
+if get_option('plugindir') != ''
+  plugin_install_dir = get_option('plugindir')
+elif get_option('prefix') == '/usr/local'
+  plugin_install_dir = gst_deps[0].get_variable('pluginsdir')
+elif get_option('prefix').endswith('/.local')
+  plugin_install_dir = 'share/gstreamer-1.0/plugins'
+else
+  plugin_install_dir = get_option('libdir') / 'gstreamer-1.0'
+endif
+
 plugin_library = shared_module(
   'gsttpcodec',
   plugin_sources,
@@ -21,7 +32,7 @@ plugin_library = shared_module(
   dependencies: [tpcodec_dep, gst_deps],
   gnu_symbol_visibility: 'inlineshidden',
   install: true,
-  install_dir: get_option('libdir') / 'gstreamer-1.0',
+  install_dir: plugin_install_dir,
 )
 plugin_dir = meson.current_build_dir()
 plugin_include = include_directories('.')

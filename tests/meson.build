@@ -42,3 +42,5 @@ if get_option('plugin')
   }
   subdir('plugin')
 endif
+
+subdir('library')

@@ -1,0 +1,109 @@
+#include "api/c_keys.h"
+
+#include "tpc/tpc.h"
+
+namespace tpc {
+namespace {
+
+static_assert(TPC_GRAY16_LE + 1 == kPixelFormatCount && TPC_METHOD_CLUSTERS + 1 == kMethodCount);
+
+constexpr Status kUnknownKey(Error::unsupported, "the key is unknown, or belongs to another kind of handle");
+
+template <class Field>
+Status assign(Field& field, std::int64_t value) {
+  const auto narrowed = static_cast<Field>(value);
+  if (value < 0 || static_cast<std::int64_t>(narrowed) != value) {
+    return {Error::invalid_argument, "the value is out of range"};
+  }
+  field = narrowed;
+  return {};
+}
+
+std::int64_t nanoseconds_of(const std::optional<Time>& time) { return time ? time->count() : TPC_NO_TIME; }
+
+}  // namespace
+
+// clang-format off
+Status set_key(Rate& rate, int key, std::int64_t value) {
+  switch (key) {
+    case TPC_BITRATE:      return assign(rate.bitrate_kbps, value);
+    case TPC_QUALITY:      return assign(rate.quality, value);
+    case TPC_DROP_PLANES:  return assign(rate.drop_planes, value);
+    case TPC_BASE_BITRATE: return assign(rate.base_bitrate_kbps, value);
+    default:               return kUnknownKey;
+  }
+}
+
+Status set_key(EncoderSettings& settings, int key, std::int64_t value) {
+  switch (key) {
+    case TPC_VBV_MS:        return assign(settings.vbv_ms, value);
+    case TPC_KEY_INT_MAX:   return assign(settings.key_int_max, value);
+    case TPC_INTRA_REFRESH: return assign(settings.intra_refresh, value);
+    case TPC_LOSSLESS:      return assign(settings.lossless, value);
+    case TPC_METHOD:        return assign(settings.method, value);
+    case TPC_BLOCK_SIZE:    return assign(settings.block_size, value);
+    case TPC_THREADS:       return assign(settings.threads, value);
+    default:                return set_key(settings.rate, key, value);
+  }
+}
+
+Status set_key(VideoFormat& format, int key, std::int64_t value) {
+  switch (key) {
+    case TPC_FRAME_RATE_NUMERATOR:   return assign(format.frame_rate.numerator, value);
+    case TPC_FRAME_RATE_DENOMINATOR: return assign(format.frame_rate.denominator, value);
+    case TPC_ASPECT_NUMERATOR:       return assign(format.pixel_aspect.numerator, value);
+    case TPC_ASPECT_DENOMINATOR:     return assign(format.pixel_aspect.denominator, value);
+    case TPC_RANGE:                  return assign(format.colour.range, value);
+    case TPC_MATRIX:                 return assign(format.colour.matrix, value);
+    case TPC_TRANSFER:               return assign(format.colour.transfer, value);
+    case TPC_PRIMARIES:              return assign(format.colour.primaries, value);
+    default:                         return kUnknownKey;
+  }
+}
+
+Status set_key(DecoderSettings& settings, int key, std::int64_t value) {
+  switch (key) {
+    case TPC_THREADS:    return assign(settings.threads, value);
+    case TPC_MAX_PIXELS: return assign(settings.max_pixels, value);
+    default:             return kUnknownKey;
+  }
+}
+
+Status set_key(CutterSettings& settings, int key, std::int64_t value) {
+  switch (key) {
+    case TPC_BITRATE:     return assign(settings.bitrate_kbps, value);
+    case TPC_DROP_PLANES: return assign(settings.drop_planes, value);
+    case TPC_VBV_MS:      return assign(settings.vbv_ms, value);
+    default:              return kUnknownKey;
+  }
+}
+
+Result<std::int64_t> get_key(const FrameInfo& info, int key) {
+  const VideoFormat& format = info.format;
+  switch (key) {
+    case TPC_VBV_MS:                 return info.vbv_ms;
+    case TPC_LOSSLESS:               return info.lossless;
+    case TPC_METHOD:                 return static_cast<std::int64_t>(info.method);
+    case TPC_FRAME_RATE_NUMERATOR:   return format.frame_rate.numerator;
+    case TPC_FRAME_RATE_DENOMINATOR: return format.frame_rate.denominator;
+    case TPC_ASPECT_NUMERATOR:       return format.pixel_aspect.numerator;
+    case TPC_ASPECT_DENOMINATOR:     return format.pixel_aspect.denominator;
+    case TPC_RANGE:                  return static_cast<std::int64_t>(format.colour.range);
+    case TPC_MATRIX:                 return format.colour.matrix;
+    case TPC_TRANSFER:               return format.colour.transfer;
+    case TPC_PRIMARIES:              return format.colour.primaries;
+    case TPC_PIXEL_FORMAT:           return static_cast<std::int64_t>(format.pixel_format);
+    case TPC_WIDTH:                  return format.width;
+    case TPC_HEIGHT:                 return format.height;
+    case TPC_SIZE:                   return static_cast<std::int64_t>(info.size);
+    case TPC_FLOOR_SIZE:             return static_cast<std::int64_t>(info.floor_size);
+    case TPC_NUMBER:                 return info.number;
+    case TPC_TIME_NS:                return nanoseconds_of(info.timing.time);
+    case TPC_DURATION_NS:            return nanoseconds_of(info.timing.duration);
+    case TPC_SEEK_POINT:             return info.seek_point();
+    default:                         return kUnknownKey;
+  }
+}
+// clang-format on
+
+}  // namespace tpc

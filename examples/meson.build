@@ -1,0 +1,18 @@
+add_languages('c', native: false)
+
+round_trip_example = executable(
+  'round_trip',
+  'round_trip.c',
+  dependencies: tpcodec_shared_dep,
+  link_language: 'cpp',
+  override_options: ['c_std=c99', 'warning_level=3'],
+)
+
+if get_option('plugin')
+  steer_bitrate_example = executable(
+    'steer_bitrate',
+    'steer_bitrate.cpp',
+    dependencies: dependency('gstreamer-app-1.0', include_type: 'system'),
+  )
+  steer_bitrate_script = files('steer_bitrate.py')
+endif

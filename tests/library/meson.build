@@ -1,0 +1,21 @@
+c_api_tests = executable(
+  'c_api_tests',
+  'c_api_test.cpp',
+  dependencies: [support_dep, gtest_main_dep],
+  override_options: test_options,
+)
+test('c-api', c_api_tests, protocol: 'gtest')
+test('exports', find_program('check-exports'), args: [codec_libraries.get_shared_lib(), public_header_dir])
+
+if get_option('examples')
+  check_example = find_program('check_example.py')
+  test('example-c', check_example, args: round_trip_example)
+  if get_option('plugin')
+    with_plugin = {'env': plugin_env, 'depends': plugin_library, 'timeout': 120}
+    test('example-cpp', check_example, args: steer_bitrate_example, kwargs: with_plugin)
+    # Python cannot load a sanitized plugin.
+    if get_option('b_sanitize') == 'none'
+      test('example-python', check_example, args: steer_bitrate_script, kwargs: with_plugin)
+    endif
+  endif
+endif
