@@ -74,8 +74,9 @@ struct Blocks {
 
   static HWY_INLINE T largest_size(const Tile<T>& tile, int diagonal) {
     V largest = Zero(kTag);
+    const int length = diagonal_length(diagonal);
 #pragma GCC unroll 8
-    for (int i = 0; i < diagonal_length(diagonal); ++i) {
+    for (int i = 0; i < length; ++i) {
       const T* values = tile.values[coefficient_index(diagonal, i)];
 #pragma GCC unroll 8
       for (size_t k = 0; k < kVectors; ++k) largest = Max(largest, Abs(Load(kTag, values + k * kLanes)));
