@@ -10,6 +10,7 @@ support_dep = declare_dependency(
     'test_support',
     'support/coding.cpp',
     'support/pictures.cpp',
+    'support/streams.cpp',
     dependencies: tpcodec_internal_dep,
   ),
   include_directories: support_include,

@@ -15,9 +15,7 @@ class Decoder::Impl {
     Result<Header> header = read_header(frame);
     if (!header.ok()) return header;
     const VideoFormat& format = header->info.format;
-    if (static_cast<u64>(format.width) * static_cast<u64>(format.height) > settings_.max_pixels) {
-      return Status(Error::too_large, "the frame has more pixels than max-pixels allows");
-    }
+    if (const Status status = check_pixels(format, settings_.max_pixels); !status.ok()) return status;
     const Result<const MethodTraits*> method = find_method(header->info.method);
     const Status status = method.ok() ? (*method)->check(format, header->coding) : method.status();
     if (!status.ok()) return status;

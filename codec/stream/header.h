@@ -23,6 +23,11 @@ struct Header {
 // No encoder needs more, and a header that claims more is refused.
 [[nodiscard]] size_t max_frame_size(const VideoFormat& format);
 
+inline Status check_pixels(const VideoFormat& format, u64 max_pixels) {
+  if (static_cast<u64>(format.width) * static_cast<u64>(format.height) <= max_pixels) return {};
+  return {Error::too_large, "the frame has more pixels than max-pixels allows"};
+}
+
 // Returns the header's size, which does not depend on `info.size`, `info.floor_size` (if not 0) , the reserve
 // or the step.
 size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes);
