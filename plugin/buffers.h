@@ -17,6 +17,10 @@ namespace tpc::gst {
 [[nodiscard]] FieldFlags field_flags(GstBuffer* raw);
 void set_field_flags(GstBuffer* raw, FieldFlags flags);
 
+inline void set_delta_flag(GstBuffer* encoded, bool delta) {
+  (delta ? gst_buffer_set_flags : gst_buffer_unset_flags)(encoded, GST_BUFFER_FLAG_DELTA_UNIT);
+}
+
 // The cut of the frame in `buffer`, with that buffer's times, flags and metas. It shares the body's memory.
 [[nodiscard]] Owned<GstBuffer> cut_buffer(GstBuffer* buffer, const CutFrame& cut);
 

@@ -146,6 +146,12 @@ Owned<GstCaps> raw_caps(const VideoFormat& format) {
   return caps;
 }
 
+bool is_key_unit(const FrameInfo& info, GstPad* source) {
+  if (!info.predicted || !info.seek_point()) return info.seek_point();
+  const Owned<GstCaps> caps(gst_pad_get_current_caps(source));
+  return caps && gst_structure_has_name(gst_caps_get_structure(caps.get(), 0), kMediaType);
+}
+
 Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types) {
   if (gst_caps_is_any(caps)) return Owned<GstCaps>(gst_caps_copy(types));
   GstCaps* result = gst_caps_new_empty();

@@ -26,6 +26,10 @@ inline constexpr const char* kMediaType = "video/x-tpc";
 // The caps for frames of `format`, under the first media type that the peer of `source` takes.
 [[nodiscard]] Owned<GstCaps> encoded_caps(const VideoFormat& format, GstPad* source);
 
+// Whether a frame that leaves through `source` is a key unit. A demuxer starts at the last one before its target and no
+// earlier, so for a muxer the start of a refresh sweep, whose picture is not yet exact, does not count.
+[[nodiscard]] bool is_key_unit(const FrameInfo& info, GstPad* source);
+
 // `caps`, under each of the media types of `types`.
 [[nodiscard]] Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types);
 

@@ -7,10 +7,16 @@ plugin_sources = files(
   'buffers.cpp',
   'caps.cpp',
   'counters.cpp',
+  'file_index.cpp',
+  'file_player.cpp',
+  'frame_output.cpp',
+  'framer.cpp',
   'plugin.cpp',
   'tpcut.cpp',
   'tpdec.cpp',
   'tpenc.cpp',
+  'tpparse.cpp',
+  'type_finder.cpp',
 )
 
 # GStreamer looks neither under /usr/local nor in ~/.local/lib.

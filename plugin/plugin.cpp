@@ -6,6 +6,8 @@ GST_DEBUG_CATEGORY(tpc_debug);
 GST_ELEMENT_REGISTER_DECLARE(tpenc);
 GST_ELEMENT_REGISTER_DECLARE(tpdec);
 GST_ELEMENT_REGISTER_DECLARE(tpcut);
+GST_ELEMENT_REGISTER_DECLARE(tpparse);
+GST_TYPE_FIND_REGISTER_DECLARE(tpc);
 
 static gboolean plugin_init(GstPlugin* plugin) {
   GST_DEBUG_CATEGORY_INIT(tpc_debug, "tpcodec", 0, "tpcodec elements");
@@ -13,6 +15,8 @@ static gboolean plugin_init(GstPlugin* plugin) {
   registered &= GST_ELEMENT_REGISTER(tpenc, plugin) != FALSE;
   registered &= GST_ELEMENT_REGISTER(tpdec, plugin) != FALSE;
   registered &= GST_ELEMENT_REGISTER(tpcut, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(tpparse, plugin) != FALSE;
+  registered &= GST_TYPE_FIND_REGISTER(tpc, plugin) != FALSE;
   return registered;
 }
 

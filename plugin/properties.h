@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "element.h"
+#include "tpc/decoder.h"
 #include "tpc/encoder.h"
 
 namespace tpc::gst {
@@ -27,6 +28,11 @@ inline GParamSpec* threads_property() {
 
 inline GParamSpec* vbv_property(const char* blurb) {
   return g_param_spec_uint("vbv-buf-capacity", "VBV buffer capacity", blurb, 0, kMaxVbvMs, 0, kBeforeStart);
+}
+
+inline GParamSpec* max_pixels_property() {
+  return g_param_spec_uint64("max-pixels", "Maximum pixels", "A larger frame is refused before anything is allocated",
+                             1, G_MAXUINT64, kDefaultMaxPixels, kBeforeStart);
 }
 
 // `fields` lists the element's counters.

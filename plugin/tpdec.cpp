@@ -1,11 +1,13 @@
 // tpdec: frames, whole or cut, to raw video.
 #include <gst/video/gstvideodecoder.h>
 
+#include <algorithm>
 #include <optional>
 
 #include "buffers.h"
 #include "caps.h"
 #include "counters.h"
+#include "framer.h"
 #include "properties.h"
 #include "tpc/decoder.h"
 #include "warnings.h"
@@ -24,6 +26,12 @@ struct GstTpDec {
     std::optional<VideoFormat> format;  // Of the stream.
     VideoFormat output_format;          // The same, in the layout that downstream takes.
     GstVideoInfo output_info;
+    GstClockTime until_request = 0;  // Stream time that must pass before a base frame is asked for again.
+
+    GstPadChainFunction take_frame;  // The base class's.
+    std::optional<Framer> framer;
+    bool byte_segment = false;
+    std::optional<bool> unparsed;  // The first buffer decides.
   } state;
 };
 
@@ -37,6 +45,9 @@ GST_ELEMENT_REGISTER_DEFINE(tpdec, "tpdec", GST_RANK_PRIMARY, gst_tp_dec_get_typ
 namespace {
 
 enum Property : guint { kThreads = 1, kMaxPixels, kStats };
+
+// Longer than a round trip, so that one loss costs one base frame.
+constexpr GstClockTime kBetweenRequests = GST_SECOND;
 
 GstTpDec::State& state_of(gpointer element) { return static_cast<GstTpDec*>(element)->state; }
 
@@ -74,11 +85,19 @@ void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
 gboolean start(GstVideoDecoder* element) {
   GstTpDec::State& state = state_of(element);
   Result<Decoder> decoder = Decoder::create(state.settings.get());
-  if (!decoder.ok()) {
-    GST_ELEMENT_ERROR(element, LIBRARY, INIT, ("%s", decoder.status().message()), (nullptr));
+  Result<Parser> parser = decoder.ok() ? Parser::create({state.settings.get().max_pixels}) : decoder.status();
+  if (!parser.ok()) {
+    GST_ELEMENT_ERROR(element, LIBRARY, INIT, ("%s", parser.status().message()), (nullptr));
     return FALSE;
   }
   state.decoder = std::move(*decoder);
+  state.framer.emplace(GST_ELEMENT(element), state.counters, std::move(*parser),
+                       [element](Owned<GstBuffer> buffer, const ParsedFrame& /*frame*/) {
+                         return state_of(element).take_frame(element->sinkpad, GST_OBJECT(element), buffer.release());
+                       });
+  state.until_request = 0;
+  state.byte_segment = false;
+  state.unparsed.reset();
   state.counters.reset();
   state.warnings.end_run();
   state.container_rate = {};
@@ -88,7 +107,33 @@ gboolean start(GstVideoDecoder* element) {
 
 gboolean stop(GstVideoDecoder* element) {
   state_of(element).decoder.reset();
+  state_of(element).framer.reset();
   return TRUE;
+}
+
+// Frames come with caps. Bytes come with none, or else untimed and with caps that say only what they are.
+bool holds_bytes(GstPad* pad, GstBuffer* buffer, bool byte_segment) {
+  const Owned<GstCaps> caps(gst_pad_get_current_caps(pad));
+  return !caps || (byte_segment && !GST_BUFFER_PTS_IS_VALID(buffer) &&
+                   !gst_structure_has_field(gst_caps_get_structure(caps.get(), 0), "width"));
+}
+
+GstFlowReturn chain(GstPad* pad, GstObject* element, GstBuffer* buffer) {
+  GstTpDec::State& state = state_of(element);
+  if (!state.unparsed) state.unparsed = holds_bytes(pad, buffer, state.byte_segment);
+  if (!*state.unparsed) return state.take_frame(pad, element, buffer);
+  return state.framer->push(Owned<GstBuffer>(buffer).get(), false);
+}
+
+gboolean sink_event(GstVideoDecoder* element, GstEvent* event) {
+  GstTpDec::State& state = state_of(element);
+  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
+    state.byte_segment = segment_of(event).format != GST_FORMAT_TIME;
+    event = in_time(Owned<GstEvent>(event)).release();
+  }
+  if (state.framer && GST_EVENT_TYPE(event) == GST_EVENT_EOS) state.framer->finish();
+  if (state.framer && GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) state.framer->restart();
+  return parent_class()->sink_event(element, event);
 }
 
 gboolean flush(GstVideoDecoder* element) {
@@ -101,6 +146,13 @@ gboolean set_format(GstVideoDecoder* element, GstVideoCodecState* input) {
   state_of(element).container_rate = {static_cast<guint32>(std::max(input->info.fps_n, 0)),
                                       static_cast<guint32>(std::max(input->info.fps_d, 1))};
   return TRUE;
+}
+
+// Passes on what downstream takes, but asks for no size where upstream offers only a type: bytes have none.
+GstCaps* getcaps(GstVideoDecoder* element, GstCaps* filter) {
+  Owned<GstCaps> caps(gst_video_decoder_proxy_getcaps(element, nullptr, filter));
+  const bool settled = filter != nullptr && gst_caps_is_fixed(filter) && !gst_caps_is_empty(caps.get());
+  return settled ? gst_caps_ref(filter) : caps.release();
 }
 
 // The stream's own pixel format if downstream takes it, or else another with the same samples.
@@ -176,13 +228,22 @@ GstFlowReturn conceal(GstVideoDecoder* element, GstVideoCodecFrame* frame, Statu
     state.warnings.post(element, cause.message());
     return draw_picture(element, frame, [&](const Picture& picture) { return state.decoder->repeat(picture).ok(); });
   }
-  // A sound header that is refused before any picture was shown is no damage: nothing of this stream will play.
-  if (cause.error() == Error::too_large || cause.error() == Error::newer_version) {
+  if (is_refusal(cause)) {
     GST_ELEMENT_ERROR(element, STREAM, DECODE, ("%s", cause.message()), (nullptr));
   } else {
     state.warnings.post(element, cause.message());
   }
   return GST_FLOW_OK;
+}
+
+// Asks upstream for a base frame while the picture drifts.
+void follow_drift(GstVideoDecoder* element, bool drifting, GstClockTime duration) {
+  GstClockTime& wait = state_of(element).until_request;
+  if (drifting && wait == 0) {
+    wait = kBetweenRequests;
+    gst_pad_push_event(element->sinkpad, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+  }
+  wait -= std::min(wait, GST_CLOCK_TIME_IS_VALID(duration) && duration > 0 ? duration : GST_SECOND / 30);
 }
 
 GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
@@ -194,6 +255,7 @@ GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
   if (const GstFlowReturn flow = follow_format(element, info->format); flow != GST_FLOW_OK) return flow;
   if (!GST_CLOCK_TIME_IS_VALID(frame->pts)) frame->pts = clock_time(info->timing.time);
   if (!GST_CLOCK_TIME_IS_VALID(frame->duration)) frame->duration = frame_duration(*info);
+  // A frame with a floor is always decoded, since the next needs it. The base class drops its picture if that is late.
   const bool late = gst_video_decoder_get_max_decode_time(element, frame) < 0;
   if (late && info->floor_size == 0) {
     state.counters.count({.duration = frame->duration});
@@ -211,6 +273,7 @@ GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
     return GST_FLOW_ERROR;
   }
 
+  follow_drift(element, decoded->drifting, frame->duration);
   set_field_flags(frame->output_buffer, info->fields);
   state.counters.count({input.bytes().size(), frame->duration, decoded->cut, !decoded->damage.ok()});
   if (decoded->damage.ok()) {
@@ -239,10 +302,7 @@ static void gst_tp_dec_class_init(GstTpDecClass* own_class) {
   object_class->get_property = get_property;
   object_class->finalize = finalize_state<GstTpDec, gst_tp_dec_parent_class>;
   g_object_class_install_property(object_class, kThreads, threads_property());
-  g_object_class_install_property(
-      object_class, kMaxPixels,
-      g_param_spec_uint64("max-pixels", "Maximum pixels", "A larger frame is refused before anything is allocated", 1,
-                          G_MAXUINT64, kDefaultMaxPixels, kBeforeStart));
+  g_object_class_install_property(object_class, kMaxPixels, max_pixels_property());
   g_object_class_install_property(object_class, kStats, stats_property(kCountersBlurb));
 
   GstElementClass* element_class = GST_ELEMENT_CLASS(own_class);
@@ -254,7 +314,9 @@ static void gst_tp_dec_class_init(GstTpDecClass* own_class) {
   own_class->parent.start = start;
   own_class->parent.stop = stop;
   own_class->parent.flush = flush;
+  own_class->parent.sink_event = sink_event;
   own_class->parent.set_format = set_format;
+  own_class->parent.getcaps = getcaps;
   own_class->parent.negotiate = negotiate;
   own_class->parent.decide_allocation = decide_allocation;
   own_class->parent.handle_frame = handle_frame;
@@ -263,5 +325,9 @@ static void gst_tp_dec_class_init(GstTpDecClass* own_class) {
 static void gst_tp_dec_init(GstTpDec* element) {
   construct_state(element);
   gst_video_decoder_set_use_default_pad_acceptcaps(&element->parent, TRUE);
-  GST_PAD_SET_ACCEPT_TEMPLATE(GST_VIDEO_DECODER_SINK_PAD(element));
+  GstPad* sink = GST_VIDEO_DECODER_SINK_PAD(element);
+  GST_PAD_SET_ACCEPT_TEMPLATE(sink);
+  // The base class's own parsing cannot mend a frame, so bytes become frames before they reach it.
+  element->state.take_frame = GST_PAD_CHAINFUNC(sink);
+  gst_pad_set_chain_function(sink, chain);
 }

@@ -4,8 +4,15 @@
 #include <utility>
 
 #include "element.h"
+#include "tpc/status.h"
 
 namespace tpc::gst {
+
+// The header is sound, but the frame is past a limit or of a later version. If a stream starts so, none of it will
+// play.
+inline bool is_refusal(Status cause) {
+  return cause.error() == Error::too_large || cause.error() == Error::newer_version;
+}
 
 // Posts one warning for each run of frames with the same cause, so that a bad stream does not flood the bus.
 class Warnings {

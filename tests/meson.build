@@ -28,6 +28,7 @@ if get_option('plugin')
       'test_harness',
       'support/gst_main.cpp',
       'support/harness.cpp',
+      'support/player.cpp',
       include_directories: plugin_include,
       dependencies: harness_deps,
       override_options: test_options,

@@ -1,6 +1,9 @@
 plugin_tests = executable(
   'plugin_tests',
+  'bytes_test.cpp',
+  'drift_test.cpp',
   'elements_test.cpp',
+  'files_test.cpp',
   dependencies: harness_dep,
   override_options: test_options,
 )

@@ -144,10 +144,26 @@ Owned<GstElement> Pipeline::element(const char* name) const {
 void Pipeline::run() {
   gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
   const Owned<GstBus> bus(gst_element_get_bus(pipeline_.get()));
-  const Owned<GstMessage> message(gst_bus_timed_pop_filtered(
-      bus.get(), 60 * GST_SECOND, static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)));
-  if (!message) throw std::runtime_error("the pipeline did not end");
-  if (GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_ERROR) throw std::runtime_error(text_of(message.get()));
+  constexpr auto kTypes = static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR | GST_MESSAGE_WARNING);
+  while (const Owned<GstMessage> message{gst_bus_timed_pop_filtered(bus.get(), 60 * GST_SECOND, kTypes)}) {
+    if (GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_EOS) return;
+    if (GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_ERROR) throw std::runtime_error(text_of(message.get()));
+    warnings_.push_back(text_of(message.get()));
+  }
+  throw std::runtime_error("the pipeline did not end");
+}
+
+void Pipeline::set_state(GstState state) {
+  gst_element_set_state(pipeline_.get(), state);
+  const GstStateChangeReturn result = gst_element_get_state(pipeline_.get(), nullptr, nullptr, 60 * GST_SECOND);
+  if (result == GST_STATE_CHANGE_SUCCESS || result == GST_STATE_CHANGE_NO_PREROLL) return;
+  const Owned<GstBus> bus(gst_element_get_bus(pipeline_.get()));
+  const Owned<GstMessage> error(gst_bus_pop_filtered(bus.get(), GST_MESSAGE_ERROR));
+  throw std::runtime_error(error ? text_of(error.get()) : "the pipeline did not reach its state");
+}
+
+bool mentions(const std::vector<std::string>& texts, const std::string& part) {
+  return std::ranges::any_of(texts, [&](const std::string& text) { return text.find(part) != std::string::npos; });
 }
 
 }  // namespace tpc::test

@@ -75,8 +75,18 @@ class Pipeline {
   // Plays to the end. Throws on an error, or after a minute.
   void run();
 
+  // Throws unless the state is reached.
+  void set_state(GstState state);
+
+  // The texts of the warnings that run() has met.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
  private:
   Owned<GstElement> pipeline_;
+  std::vector<std::string> warnings_;
 };
+
+// Whether any of `texts` holds `part`.
+bool mentions(const std::vector<std::string>& texts, const std::string& part);
 
 }  // namespace tpc::test

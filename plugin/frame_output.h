@@ -1,0 +1,33 @@
+// The source pad of a parser: sends caps, the segment and frames in the order that GStreamer asks for.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "handles.h"
+#include "tpc/frame.h"
+
+namespace tpc::gst {
+
+class FrameOutput {
+ public:
+  explicit FrameOutput(GstPad* pad) : pad_(pad) {}
+
+  // It wins over the frame rate in headers, unless it is 0.
+  void set_container_rate(Fraction rate) { container_rate_ = rate; }
+
+  // Takes a serialized event. A sticky one that must follow the caps waits for them, or for the end.
+  bool send(Owned<GstEvent> event);
+
+  GstFlowReturn push(Owned<GstBuffer> buffer, const FrameInfo& info);
+
+ private:
+  void send_waiting();
+
+  GstPad* pad_;
+  Fraction container_rate_;
+  std::optional<VideoFormat> format_;
+  std::vector<Owned<GstEvent>> waiting_;
+};
+
+}  // namespace tpc::gst
