@@ -144,7 +144,15 @@ Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
     state.warnings.end_run();
   }
   state.counters.count({frame.size(), duration, frame.changed, frame.damaged});
-  return output->skipped ? nullptr : cut_buffer(buffer, frame);
+  if (output->skipped) return nullptr;
+
+  Owned<GstBuffer> result = cut_buffer(buffer, frame);
+  const bool delta = !is_key_unit(*inspect(input.bytes()), element->srcpad);
+  if (delta != GST_BUFFER_FLAG_IS_SET(result.get(), GST_BUFFER_FLAG_DELTA_UNIT)) {
+    result.reset(gst_buffer_make_writable(result.release()));
+    set_delta_flag(result.get(), delta);
+  }
+  return result;
 }
 
 GstFlowReturn generate_output(GstBaseTransform* element, GstBuffer** output) {

@@ -222,7 +222,8 @@ GstFlowReturn handle_frame(GstVideoEncoder* element, GstVideoCodecFrame* frame) 
   if (!encoded->bytes.empty()) {
     frame->output_buffer = gst_buffer_new_memdup(encoded->bytes.data(), encoded->bytes.size());
     frame->dts = frame->pts;
-    if (encoded->seek_point) GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
+    if (encoded->seek_point && is_key_unit(*inspect(encoded->bytes), element->srcpad))
+      GST_VIDEO_CODEC_FRAME_SET_SYNC_POINT(frame);
   }
   return gst_video_encoder_finish_frame(element, frame);
 }
