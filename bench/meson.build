@@ -6,3 +6,4 @@ if get_option('plugin')
     dependencies: gst_deps,
   )
 endif
+subdir('methods')

@@ -17,8 +17,8 @@ constexpr size_t kLongestLayer = size_t{1} << 17;
 constexpr size_t kGrowthDivisor = 32;
 constexpr int kMostGrowth = 8;
 
-// No unit has more than 8,192 counts of 12 flags, or 1,024 of 29; a flag takes at most two bytes.
-constexpr size_t kLayerRoom = kLongestLayer + (size_t{1} << 18);
+// No unit has more than 1,500 counts, a count at most 29 flags, and a flag at most two bytes.
+constexpr size_t kLayerRoom = kLongestLayer + (size_t{1} << 17);
 
 // Steps through the units of one plane.
 class UnitCursor {
