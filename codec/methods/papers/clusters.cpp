@@ -253,7 +253,7 @@ class ClustersCode final : public SliceCode {
 }  // namespace
 
 const MethodTraits& clusters_traits() {
-  static constexpr MethodTraits kTraits = traits_of<ClustersCode>(false, 0.52);
+  static constexpr MethodTraits kTraits = traits_of<ClustersCode>(false, 0.45);
   return kTraits;
 }
 

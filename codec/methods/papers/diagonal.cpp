@@ -143,12 +143,12 @@ class DiagonalCode final : public SliceCode {
 }  // namespace
 
 const MethodTraits& diagonal_traits() {
-  static constexpr MethodTraits kTraits = traits_of<DiagonalCode<false>>(false, 0.52);
+  static constexpr MethodTraits kTraits = traits_of<DiagonalCode<false>>(false, 0.45);
   return kTraits;
 }
 
 const MethodTraits& truncated_traits() {
-  static constexpr MethodTraits kTraits = traits_of<DiagonalCode<true>>(false, 0.52);
+  static constexpr MethodTraits kTraits = traits_of<DiagonalCode<true>>(false, 0.45);
   return kTraits;
 }
 

@@ -236,7 +236,7 @@ class PlanesCode final : public SliceCode {
 }  // namespace
 
 const MethodTraits& planes_traits() {
-  static constexpr MethodTraits kTraits = traits_of<PlanesCode>(true, 0.75);
+  static constexpr MethodTraits kTraits = traits_of<PlanesCode>(true, 0.62);
   return kTraits;
 }
 

@@ -5,9 +5,10 @@
 namespace tpc::papers {
 namespace {
 
-constexpr u32 kLevel = 256U << (working_depth(false) - 8);
+constexpr u32 kUnit = 256;
+constexpr u32 kLevel = kUnit << (working_depth(false) - 8);
 constexpr u32 kMaxMagnitude = (1U << kMagnitudeBits) - 1;
-constexpr u32 kMaxStep = 256 * kMaxMagnitude;
+constexpr u32 kMaxStep = kUnit * kMaxMagnitude;
 
 // δ in 16ths. The fewer details a block has, the more of it the eye can spare.
 constexpr std::array<u64, kGrades> kGradeScale{18, 16, 15};
@@ -69,12 +70,12 @@ void apply(Transformants& blocks, const Grade* grades, const Make& make) {
 }  // namespace
 
 u32 Quantiser::step(int index, Grade grade) const {
-  const u32 stated = coding_.step.value();
-  if (stated <= kLevel) return stated;
+  if (coding_.lossless) return kUnit;
+  const u64 delta = coding_.step.value() - kUnit;
   const auto size = static_cast<u64>(coding_.block_size);
   const u64 xi = index / size + index % size + 1;
   const u64 scale = kGradeScale[static_cast<size_t>(index == 0 ? Grade::middle : grade)];
-  return static_cast<u32>(std::min<u64>(kLevel + (stated - kLevel) * xi * scale * 5 / (8 * (size + 2)), kMaxStep));
+  return static_cast<u32>(std::min<u64>(kLevel + delta * xi * scale * 5 / (8 * (size + 2)), kMaxStep));
 }
 
 void Quantiser::preview(const Transformants& blocks, int index, u16* magnitudes) const {

@@ -17,8 +17,8 @@ inline constexpr int kMagnitudeBits = 15;
 enum class Grade : u8 { low, middle, high };
 inline constexpr size_t kGrades = 3;
 
-// At block size 8 the header's step is the DC's divisor, 1 + δ. At another size n, δ is scaled by 10 / (n + 2), so that
-// the middle frequency keeps its divisor. A step of one level or less is flat.
+// The header's step is δ plus one working unit, so the finest step is δ = 0. At a block size n other than 8, δ is
+// scaled by 10 / (n + 2), so that the middle frequency keeps its divisor. Lossless coding divides by nothing.
 class Quantiser {
  public:
   explicit Quantiser(const Coding& coding) : coding_(coding) {}

@@ -203,9 +203,9 @@ Coding coding(const EncoderSettings& settings, bool predicted) {
 
 double step_for_quality(int quality) {
   // The steps at which photographs have the mean PSNR of libjpeg-turbo with its exact DCT.
-  static constexpr QualityPoint kPoints[]{{1, 215},   {5, 90},    {10, 31.6}, {20, 13.5}, {30, 9},
-                                          {40, 7.04}, {50, 5.84}, {60, 4.96}, {75, 3.58}, {85, 2.6},
-                                          {92, 1.87}, {95, 1.52}, {98, 1.16}, {100, 0.89}};
+  static constexpr QualityPoint kPoints[]{{1, 214},    {5, 89.1},   {10, 30.7},  {20, 12.6},  {30, 8.12},
+                                          {40, 6.17},  {50, 4.96},  {60, 4.08},  {75, 2.71},  {85, 1.73},
+                                          {92, 0.993}, {95, 0.649}, {98, 0.285}, {100, 0.125}};
   return step_on_curve(kPoints, quality);
 }
 
