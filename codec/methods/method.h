@@ -65,6 +65,9 @@ struct MethodTraits {
 
   std::unique_ptr<MethodEncoder> (*make_encoder)(const MethodSetup& setup);
   std::unique_ptr<MethodDecoder> (*make_decoder)(const MethodSetup& setup);
+
+  // The step of a flat quantiser that gives about the same quality, as a multiple of the method's own.
+  double flat_step = 1;
 };
 
 Result<const MethodTraits*> find_method(Method method);

@@ -54,7 +54,8 @@ double RateControl::quality_step(bool predicted) const {
 
 double RateControl::likely_step() const {
   if (lossless_) return units_in_level_;
-  const double step = whole_ ? usual_step_.value_or(step_.units() / kKeyStep) : quality_step(true);
+  const double step =
+      traits_.flat_step * (whole_ ? usual_step_.value_or(step_.units() / kKeyStep) : quality_step(true));
   // Vectors are part of the floor, which is coarser.
   return floor_ && whole_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
 }
