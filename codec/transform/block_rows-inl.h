@@ -87,6 +87,10 @@ struct BlockRows<i16> {
 
 // A row of eight blocks in two vectors of 128 bits.
 struct WideRow {
+  // An implicit constructor would lack the target's attributes, and so could not inline that of a NEON vector.
+  HWY_INLINE WideRow() = default;
+  HWY_INLINE WideRow(hn::Vec128<i32> left_half, hn::Vec128<i32> right_half) : left(left_half), right(right_half) {}
+
   hn::Vec128<i32> left;
   hn::Vec128<i32> right;
 };
