@@ -196,7 +196,8 @@ class ClustersCode final : public SliceCode {
       visit({first, end}, models_.lists[cluster][std::min<int>(unit.pass / 2, kPassModels - 1)]);
       first = end;
     }
-    left -= std::ranges::remove(members, unit.pass, &Member::sub_bands).size();
+    const auto done = [&](const Member& each) { return each.sub_bands == unit.pass; };
+    left = static_cast<size_t>(std::remove_if(members.begin(), members.end(), done) - members.begin());
   }
 
   void write_cross_section(std::span<Member> cluster, int pass, DigitList* lists, UnitWriter& out) {
