@@ -2,11 +2,14 @@
 //
 //   pipeline_timer save|time PASSES ELEMENTS [PROPERTY VALUE...]
 //
-// Standard input is a line of caps and then the frames, each after a line with its size. They play PASSES times over.
+// Standard input is a file: a line of caps, then frames, each after a line with its size. They play PASSES times.
 // With PROPERTY, the first element gets one VALUE for each frame.
 //   save  writes the frames that reach the sink, in the same form.
 //   time  writes the kilobytes by which resident memory grew, then each frame's wall and processor nanoseconds.
 #include <gst/gst.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <cstdint>
 #include <ctime>
@@ -14,6 +17,8 @@
 #include <iostream>
 #include <stdexcept>
 #include <string>
+#include <string_view>
+#include <utility>
 #include <vector>
 
 #include "handles.h"
@@ -52,13 +57,28 @@ std::int64_t status_kilobytes(const std::string& field) {
   throw std::runtime_error("/proc/self/status has no " + field);
 }
 
-std::vector<Owned<GstBuffer>> read_frames() {
+// Mapped, with every page in place, for the life of the program.
+std::string_view map_input() {
+  struct stat file {};
+  fstat(STDIN_FILENO, &file);
+  const void* bytes = mmap(nullptr, file.st_size, PROT_READ, MAP_SHARED | MAP_POPULATE, STDIN_FILENO, 0);
+  if (bytes == MAP_FAILED) throw std::runtime_error("standard input must be a file of frames");
+  return {static_cast<const char*>(bytes), static_cast<std::size_t>(file.st_size)};
+}
+
+std::string_view take(std::string_view& input, std::size_t size) {
+  if (size > input.size()) throw std::runtime_error("the input is cut off");
+  return std::exchange(input, input.substr(size)).substr(0, size);
+}
+
+std::string take_line(std::string_view& input) { return std::string(take(input, input.find('\n') + 1)); }
+
+std::vector<Owned<GstBuffer>> take_frames(std::string_view& input) {
   std::vector<Owned<GstBuffer>> frames;
-  for (std::string line; std::getline(std::cin, line);) {
-    const std::size_t size = std::stoul(line);
-    auto* bytes = static_cast<char*>(g_malloc(size));
-    frames.emplace_back(gst_buffer_new_wrapped(bytes, size));
-    if (!std::cin.read(bytes, static_cast<std::streamsize>(size))) throw std::runtime_error("the input is cut off");
+  while (!input.empty()) {
+    const std::string_view frame = take(input, std::stoul(take_line(input)));
+    frames.emplace_back(gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, const_cast<char*>(frame.data()),
+                                                    frame.size(), 0, frame.size(), nullptr, nullptr));
   }
   return frames;
 }
@@ -133,16 +153,16 @@ void play_to_end(GstElement* pipeline, GstElement* source) {
 void measure(const std::vector<std::string>& arguments) {
   if (arguments.size() < 3) throw std::runtime_error("usage: save|time PASSES ELEMENTS [PROPERTY VALUE...]");
   const bool save = arguments[0] == "save";
-  std::string caps;
-  std::getline(std::cin, caps);
-  const std::vector<Owned<GstBuffer>> frames = read_frames();
+  std::string_view input = map_input();
+  std::string caps = take_line(input);
+  const std::vector<Owned<GstBuffer>> frames = take_frames(input);
   const std::size_t count = frames.size() * std::stoul(arguments[1]);
 
   const Owned<GstElement> pipeline = launch(arguments[2]);
   const Owned<GstElement> source = child(pipeline.get(), "source");
   const Owned<GstPad> source_pad(gst_element_get_static_pad(source.get(), "src"));
   const Owned<GstPad> sink_pad(gst_element_get_static_pad(child(pipeline.get(), "sink").get(), "sink"));
-  gst_util_set_object_arg(G_OBJECT(source.get()), "caps", caps.c_str());
+  gst_util_set_object_arg(G_OBJECT(source.get()), "caps", g_strchomp(caps.data()));
 
   Run run;
   run.subject.reset(gst_pad_get_parent_element(GST_PAD_PEER(source_pad.get())));

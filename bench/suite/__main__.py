@@ -48,7 +48,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--clips", nargs="+", type=Path, default=[], metavar="FILE", help="default: Debian's")
     parser.add_argument("--screen", type=Path, default=DEBIAN_SCREEN, metavar="FILE", help="default: Debian's")
     parser.add_argument("--with-debian", action="store_true", help="take Debian's files as well as the given ones")
-    parser.add_argument("--rounds", type=int, default=5, help="times are the best of this many (default: 5)")
+    parser.add_argument("--rounds", type=int, default=4, help="times are the best of this many (default: 4)")
     parser.add_argument("--processor-time", action="store_true",
                         help="leave out the time that other programs take, for rough figures on a busy machine")
     parser.add_argument("--build", type=Path, metavar="DIR", help="measure this build as it is")

@@ -67,10 +67,10 @@ def _x264_by_quantiser(preset: str) -> Contender:
 
 
 def _by_quality_curves(bench: Bench, clip: Footage) -> dict[str, Curve]:
-    qualities = (5, 15, 35, 60, 80, 92, 97)
+    qualities = (15, 35, 60, 80, 92, 97)
     contenders = {
         f"`tpenc {PREDICTED}`": _by_quality(PREDICTED, qualities),
-        "`tpenc`, base frames only": _by_quality("", qualities[::2]),
+        "`tpenc`, base frames only": _by_quality("", qualities),
         "`x264enc` `superfast`": _x264_by_quantiser("superfast"),
         "`x264enc` `ultrafast`": _x264_by_quantiser("ultrafast"),
     }

@@ -3,9 +3,7 @@
 import hashlib
 import json
 import math
-import os
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from typing import Mapping, Sequence
@@ -13,7 +11,7 @@ from typing import Mapping, Sequence
 from .bench import Bench
 from .elements import TPDEC
 from .metrics import Curve, Point, bytes_ratio, decibels, geometric_mean, mean, similarities, squared_errors
-from .pipelines import Stage
+from .pipelines import Stage, in_parallel
 from .report import change
 from .video import Footage, Video
 
@@ -44,8 +42,7 @@ def _frame_results(bench: Bench, source: Footage, contender: Contender) -> list[
         return [list(stream.sizes()), squared_errors(source, decoded), similarities(source, decoded)]
 
     def measure_all() -> bytes:
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            return json.dumps(list(pool.map(measure, contender.stages))).encode()
+        return json.dumps(in_parallel(measure, contender.stages)).encode()
 
     if contender.decoder == TPDEC:
         return json.loads(measure_all())

@@ -20,8 +20,8 @@ WAYS = ("encode", "decode")
 
 def _race_both_ways(bench: Bench, sources: Mapping[str, Footage]) -> dict[tuple[str, str], float]:
     return bench.runner.race({key: trial for name, source in sources.items() for key, trial in [
-        ((name, "encode"), Trial(ENCODER, source, passes=2)),
-        ((name, "decode"), Trial(TPDEC, bench.runner.run(ENCODER, source), passes=2))]})
+        ((name, "encode"), Trial(ENCODER, source)),
+        ((name, "decode"), Trial(TPDEC, bench.runner.run(ENCODER, source)))]})
 
 
 def layouts(bench: Bench) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Callable, Sequence
 
 from .elements import TPDEC
@@ -17,11 +18,13 @@ class Scale:
     value: Callable[[int], int]
     top: int
     start: int
-    steps_per_decibel: float
+    steps_per_decibel: Callable[[int], float]  # Roughly, near a given step.
 
 
-QUALITY = Scale("quality", lambda step: step + 1, top=99, start=74, steps_per_decibel=6)
-BITRATE = Scale("bitrate", lambda step: round(500 * 1.01 ** step), top=750, start=340, steps_per_decibel=17)
+QUALITY = Scale("quality", lambda step: step + 1, top=99, start=74,
+                steps_per_decibel=lambda step: 1 + min(step, 99 - step) / 5)
+BITRATE = Scale("bitrate", lambda step: round(500 * 1.01 ** step), top=750, start=340,
+                steps_per_decibel=lambda step: 17)
 
 
 def _next_step(scale: Scale, seen: dict[int, float], target: float) -> int:
@@ -36,7 +39,7 @@ def _next_step(scale: Scale, seen: dict[int, float], target: float) -> int:
         guess = low + (high - low) * (target - seen[low]) / (seen[high] - seen[low])
     else:
         known = low if low in seen else high
-        guess = known + (target - seen[known]) * scale.steps_per_decibel
+        guess = known + (target - seen[known]) * scale.steps_per_decibel(known)
     return math.ceil(min(max(guess, low + 1), high - 1))
 
 
@@ -63,9 +66,11 @@ def match_each(runner: Runner, source: Footage, encoder: Stage, scale: Scale, er
     return encoder.each(scale.name, _search(scale, [decibels(error) for error in errors], psnrs_at))
 
 
-def match_whole(runner: Runner, source: Footage, encoder: Stage, scale: Scale, errors: Sequence[float]) -> Stage:
-    """`encoder` with one setting for the whole clip."""
-    def psnrs_at(values: list[int]) -> list[float]:
-        return [decibels(mean(errors_through(runner, source, encoder.each(scale.name, values))))]
+def match_whole(runner: Runner, source: Footage, encoder: Stage, errors: Sequence[float]) -> list[Stage]:
+    """For each of the peers' mean errors, `encoder` with one quality for the whole clip."""
+    @cache
+    def psnr_at(quality: int) -> float:
+        return decibels(mean(errors_through(runner, source, encoder.each(QUALITY.name, [quality]))))
 
-    return encoder.each(scale.name, _search(scale, [decibels(mean(errors))], psnrs_at))
+    qualities = _search(QUALITY, [decibels(error) for error in errors], lambda values: list(map(psnr_at, values)))
+    return [encoder.each(QUALITY.name, [quality]) for quality in qualities]

@@ -2,18 +2,25 @@
 
 import os
 import subprocess
-import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO, Iterator, Mapping, Sequence, TypeVar
+from typing import IO, Callable, Iterable, Iterator, Mapping, Sequence, TypeVar
 
 import numpy as np
 
 from .report import Progress
-from .video import Video
+from .video import Video, memory_file
 
 Key = TypeVar("Key")
+Item = TypeVar("Item")
+
+
+def in_parallel(work: Callable[[Key], Item], keys: Iterable[Key]) -> list[Item]:
+    """Never for work that is timed."""
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        return list(pool.map(work, keys))
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Trial:
     """A stage to time. An untimed pass over the frames goes first; with no `passes`, only the first frame does."""
     stage: Stage
     video: Video
-    passes: int = 3
+    passes: int = 2
 
 
 @dataclass
@@ -76,10 +83,8 @@ class Runner:
             command += [stage.varied, *map(str, stage.values)]
         environment = {**os.environ, **stage.environment, "GST_PLUGIN_PATH": str(self.build / "plugin"),
                        "GST_REGISTRY": str(self.build / "bench/registry.bin")}
-        with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as output:
-            video.write(source)
-            source.seek(0)
-            result = subprocess.run(command, stdin=source, stdout=output, stderr=subprocess.PIPE, env=environment)
+        with memory_file() as output:
+            result = subprocess.run(command, stdin=video.file, stdout=output, stderr=subprocess.PIPE, env=environment)
             if result.returncode != 0:
                 raise RuntimeError(f"{stage.elements}: {result.stderr.decode().strip() or result.returncode}")
             output.seek(0)

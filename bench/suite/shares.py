@@ -82,7 +82,8 @@ def refresh(bench: Bench) -> None:
     clips = bench.library.clips()
     source = Footage.of("", clips[0].size, [frame for clip in clips for frame in clip.frames])
     kbps, half_second = 2000, 15
-    bench.report.text(f"The clips end to end, at {kbps} kbit/s.")
+    bench.report.text(f"The clips end to end, at {kbps} kbit/s. Without `intra-refresh` the default buffer of "
+                      "500 ms lets a half second take up to twice its shares.")
     rows = []
     for properties in PREDICTED, f"{PREDICTED} intra-refresh=true":
         uses = [size / share(kbps) for size in bench.runner.run(tpenc(f"{properties} bitrate={kbps}"), source).sizes()]

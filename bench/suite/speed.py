@@ -1,6 +1,5 @@
 """Time a frame beside the peers, at equal PSNR."""
 
-import time
 import timeit
 from pathlib import Path
 from typing import Mapping
@@ -11,7 +10,7 @@ from .bench import Bench
 from .elements import AVDEC_H264, PREDICTED, TPDEC, tpenc, x264enc
 from .matching import BITRATE, QUALITY, errors_through, match_each, match_whole
 from .metrics import decibels, geometric_mean, mean, squared_errors
-from .pipelines import Stage, Trial
+from .pipelines import Stage, Trial, in_parallel
 from .report import times
 from .video import FULL_HD, Footage, Video, kbps_for
 
@@ -56,7 +55,7 @@ def _copy_ms(source: Footage) -> float:
         for frame in frames:
             np.copyto(target, frame)
 
-    return min(timeit.repeat(copy_all, timer=time.perf_counter, number=1, repeat=20)) * 1000 / len(frames)
+    return min(timeit.repeat(copy_all, number=1, repeat=20)) * 1000 / len(frames)
 
 
 def photographs(bench: Bench) -> None:
@@ -95,15 +94,19 @@ def predicted(bench: Bench) -> None:
     bench.report.text(f"1080p with `{PREDICTED}`, at the lowest `quality` that reaches the PSNR of x264 `zerolatency` "
                       "at 8 Mbit/s: `ultrafast` for encoding, `superfast` for decoding. The first frame is not timed.")
     ultrafast, superfast = (x264enc(preset, f"bitrate=8000 {PREDICTED}") for preset in ("ultrafast", "superfast"))
-    results = {}
-    for clip in bench.library.clips(FULL_HD):
-        encoder = match_whole(runner, clip, tpenc(PREDICTED), QUALITY,
-                              errors_through(runner, clip, ultrafast, AVDEC_H264))
+
+    def trials_for(clip: Footage) -> dict[int, Trial]:
         theirs = runner.run(superfast, clip)
-        errors = squared_errors(clip, runner.run(AVDEC_H264, theirs))
-        ours = runner.run(match_whole(runner, clip, tpenc(PREDICTED), QUALITY, errors), clip)
-        entries: list[tuple[Stage, Video]] = [(ultrafast, clip), (encoder, clip), (AVDEC_H264, theirs), (TPDEC, ours)]
-        results[clip.name] = list(runner.race({i: Trial(*entry, passes=0) for i, entry in enumerate(entries)}).values())
+        errors = [errors_through(runner, clip, ultrafast, AVDEC_H264),
+                  squared_errors(clip, runner.run(AVDEC_H264, theirs))]
+        encoder, finer = match_whole(runner, clip, tpenc(PREDICTED), list(map(mean, errors)))
+        entries: list[tuple[Stage, Video]] = [(ultrafast, clip), (encoder, clip), (AVDEC_H264, theirs),
+                                              (TPDEC, runner.run(finer, clip))]
+        return {column: Trial(*entry, passes=0) for column, entry in enumerate(entries)}
+
+    clips = bench.library.clips(FULL_HD)
+    results = {clip.name: list(runner.race(trials).values())
+               for clip, trials in zip(clips, in_parallel(trials_for, clips))}
     results["geometric mean"] = [geometric_mean(column) for column in zip(*results.values())]
     bench.report.table(
         ["clip", "`x264enc`, ms", "`tpenc`, ms", "encoding speed", "`avdec_h264`, ms", "`tpdec`, ms", "decoding speed"],

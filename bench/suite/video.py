@@ -1,6 +1,9 @@
 """Frames in memory, raw or encoded."""
 
+import mmap
+import os
 from dataclasses import dataclass
+from functools import cached_property
 from typing import IO, Sequence
 
 import numpy as np
@@ -8,6 +11,14 @@ import numpy as np
 FRAME_RATE = 30
 Size = tuple[int, int]
 FULL_HD = (1920, 1080)
+
+
+def memory_file() -> IO[bytes]:
+    return open(os.memfd_create("frames"), "w+b")
+
+
+def _line(text: str) -> bytes:
+    return text.ljust(len(text) | 63).encode() + b"\n"
 
 
 @dataclass(frozen=True)
@@ -18,17 +29,26 @@ class Video:
     def sizes(self) -> list[int]:
         return [len(frame) for frame in self.frames]
 
-    def write(self, file: IO[bytes]) -> None:
-        """In the form that pipeline_timer reads and writes."""
-        file.write(self.caps.encode() + b"\n")
+    @cached_property
+    def file(self) -> IO[bytes]:
+        """In the form that pipeline_timer reads and writes. Lines are padded so that raw frames are aligned."""
+        file = memory_file()
+        file.write(_line(self.caps))
         for frame in self.frames:
-            file.write(b"%d\n" % len(frame))
+            file.write(_line(str(len(frame))))
             file.write(frame)
+        file.flush()
+        return file
 
     @staticmethod
     def read(file: IO[bytes]) -> "Video":
-        caps = file.readline().decode().strip()
-        return Video(caps, [file.read(int(line)) for line in iter(file.readline, b"")])
+        data = mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ)
+        caps = data.readline().decode().strip()
+        frames: list[bytes] = []
+        for line in iter(data.readline, b""):
+            frames.append(memoryview(data)[data.tell():data.tell() + int(line)])
+            data.seek(int(line), os.SEEK_CUR)
+        return Video(caps, frames)
 
 
 @dataclass(frozen=True)
