@@ -2,6 +2,10 @@ gst_deps = []
 foreach module : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0']
   gst_deps += dependency(module, version: '>=1.20', include_type: 'system')
 endforeach
+if meson.get_compiler('cpp').get_id() == 'clang'
+  # GStreamer's macros, such as GST_EVENT_IS_STICKY, mix enumerations.
+  gst_deps += declare_dependency(compile_args: '-Wno-deprecated-enum-enum-conversion')
+endif
 
 plugin_sources = files(
   'buffers.cpp',
