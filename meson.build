@@ -19,6 +19,9 @@ endif
 if get_option('examples')
   subdir('examples')
 endif
+if get_option('tools')
+  subdir('tools')
+endif
 if get_option('tests')
   subdir('tests')
 endif

@@ -18,6 +18,9 @@ support_dep = declare_dependency(
 )
 
 subdir('codec')
+if get_option('tools')
+  subdir('tools')
+endif
 subdir('digest')
 subdir('methods')
 

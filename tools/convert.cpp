@@ -1,0 +1,125 @@
+// tpc encode, decode and cut.
+#include <vector>
+
+#include "commands.h"
+#include "frame_reader.h"
+#include "tpc/planes.h"
+#include "y4m.h"
+
+namespace tpc::tool {
+namespace {
+
+constexpr const char* kSkipped = "the bitrate is too low for every frame to have a picture, so some are left out";
+
+// The files of a subcommand that turns one into another.
+struct Job {
+  explicit Job(const Options& options) : input(options.input), output(options.output, input), progress(input) {
+    if (output.is_terminal()) throw std::runtime_error("video is not written to a terminal; name a file or use a pipe");
+  }
+
+  void end_frame() {
+    output.flush();
+    progress.count_frame();
+  }
+
+  Input input;
+  Output output;
+  Progress progress;
+};
+
+// Rounded down, as GStreamer's sources do.
+Timing timing_of(std::uint64_t index, Fraction rate) {
+  if (rate.numerator == 0) return {};
+  const std::uint64_t ticks = index * rate.denominator;
+  constexpr std::uint64_t kSecond = std::nano::den;
+  return {Time(ticks / rate.numerator * kSecond + ticks % rate.numerator * kSecond / rate.numerator)};
+}
+
+VideoFormat y4m_format(VideoFormat format, const Input& input) {
+  const std::optional<PixelFormat> layout = y4m_layout(format.pixel_format);
+  if (!layout) throw input.error("the video is RGB, which Y4M cannot hold; decode it with GStreamer's tpdec");
+  format.pixel_format = *layout;
+  return format;
+}
+
+}  // namespace
+
+int run_encode(const Options& options) {
+  Job job(options);
+  Y4mReader reader(job.input);
+  const VideoFormat& format = reader.format();
+  Encoder encoder = must(Encoder::create(format, options.encoder), job.input);
+  std::vector<std::uint8_t> picture(packed_size(format));
+  bool written = false;
+  while (const std::optional<FieldFlags> fields = reader.read(picture)) {
+    const FrameOptions frame{timing_of(job.progress.frames(), format.frame_rate), *fields};
+    const Bytes bytes = must(encoder.encode(packed_const_picture(format, picture), frame), job.input).bytes;
+    if (bytes.empty()) job.progress.warn(kSkipped);
+    written = written || !bytes.empty();
+    job.output.write(bytes);
+    job.end_frame();
+  }
+  if (!written) throw job.input.error(job.progress.frames() == 0 ? "it holds no frame" : "no frame fits the bitrate");
+  job.output.commit();
+  return kExitDone;
+}
+
+int run_decode(const Options& options) {
+  Job job(options);
+  FrameReader reader(job.input, job.progress, options.decoder.max_pixels);
+  Decoder decoder = must(Decoder::create(options.decoder), job.input);
+  VideoFormat format;
+  std::vector<std::uint8_t> picture;
+  const auto write_picture = [&] {
+    job.output.write(kY4mPictureLine);
+    job.output.write(picture);
+    job.end_frame();
+  };
+  while (const std::optional<ParsedFrame> frame = reader.next()) {
+    const VideoFormat own = y4m_format(frame->info.format, job.input);
+    if (picture.empty()) {
+      format = own;
+      picture.resize(packed_size(format));
+      job.output.write(y4m_header(format, frame->info.fields));
+    } else if (own.width != format.width || own.height != format.height || own.pixel_format != format.pixel_format) {
+      throw job.input.error("the size or sampling changes at frame " + std::to_string(job.progress.frames()) +
+                            ", which Y4M cannot hold; decode it with GStreamer's tpdec");
+    }
+    for (int i = 0; i < reader.frames_lost(); ++i) write_picture();
+    const DecodedFrame decoded = must(decoder.decode(frame->bytes, packed_picture(format, picture)), job.input);
+    if (!decoded.damage.ok()) reader.report_damage(decoded.damage.message());
+    if (decoded.drifting) job.progress.warn("the picture drifts, since a frame was lost or cut below its floor");
+    write_picture();
+  }
+  job.output.commit();
+  return reader.damaged() ? kExitDamaged : kExitDone;
+}
+
+int run_cut(const Options& options) {
+  Job job(options);
+  FrameReader reader(job.input, job.progress, options.decoder.max_pixels);
+  Cutter cutter = must(Cutter::create(options.cutter), job.input);
+  std::vector<std::uint8_t> thinned;
+  bool written = false;
+  while (const std::optional<ParsedFrame> frame = reader.next()) {
+    // Damage is one more cut.
+    const std::vector<LayerInfo> layers = reader.layers(*frame);
+    Bytes bytes = frame->bytes;
+    if (!layers.empty()) bytes = bytes.first(layers.back().offset + layers.back().size);
+    if (options.without_plane) bytes = thinned = must(without_plane(bytes, *options.without_plane), job.input);
+
+    const CutterOutput cut = must(cutter.cut(bytes), job.input);
+    if (cut.planes_ignored) throw job.input.error("this method's layers are not planes; cut it with --bitrate");
+    if (cut.below_floor) job.progress.warn("the bitrate is below the stream's floor, so the picture will drift");
+    if (cut.skipped) job.progress.warn(kSkipped);
+    written = written || !cut.skipped;
+    job.output.write(cut.frame.header());
+    job.output.write(cut.frame.body);
+    job.end_frame();
+  }
+  if (!written) throw job.input.error("no frame fits the bitrate");
+  job.output.commit();
+  return reader.damaged() ? kExitDamaged : kExitDone;
+}
+
+}  // namespace tpc::tool

@@ -1,0 +1,158 @@
+// The tpc command: its arguments and its exit status.
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <limits>
+
+#include "commands.h"
+#include "tpc/planes.h"
+
+namespace tpc::tool {
+namespace {
+
+constexpr int kMaxInt = std::numeric_limits<int>::max();
+
+// Without CLI11's own description, which would put the whole range into the help.
+CLI::Validator within(std::int64_t least, std::int64_t most) { return CLI::Range(least, most).description(""); }
+
+template <class T>
+CLI::Option* add_number(CLI::App& app, const char* name, T& value, std::int64_t least, std::int64_t most,
+                        const char* help) {
+  return app.add_option(name, value, help)->check(within(least, most))->type_name("N");
+}
+
+CLI::App& add_command(CLI::App& app, const char* name, const char* help, const char* examples) {
+  return *app.add_subcommand(name, help)->footer(std::string("Examples:\n") + examples);
+}
+
+void add_files(CLI::App& app, Options& options, const char* input, const char* output) {
+  app.add_option("IN", options.input, input)->required()->type_name("");
+  if (output != nullptr) app.add_option("OUT", options.output, output)->required()->type_name("");
+}
+
+void add_threads(CLI::App& app, int& threads) {
+  add_number(app, "--threads", threads, 0, kMaxThreads, "Threads that share a frame (default 0: as many as help)");
+}
+
+void add_max_pixels(CLI::App& app, Options& options) {
+  add_number(app, "--max-pixels", options.decoder.max_pixels, 1, std::numeric_limits<std::int64_t>::max(),
+             "Refuse larger frames (default 8192 x 8192)");
+}
+
+constexpr const char* kTpcInput = "A .tpc file, or - for standard input";
+constexpr const char* kTpcOutput = "A .tpc file, or - for standard output";
+
+CLI::App& add_encode(CLI::App& parent, Options& options) {
+  CLI::App& app = add_command(parent, "encode", "Encode Y4M video",
+                              "  tpc encode in.y4m out.tpc --bitrate 8000 --key-int-max 60\n"
+                              "  ffmpeg -i in.mp4 -strict -1 -f yuv4mpegpipe - | tpc encode - out.tpc --lossless");
+  add_files(app, options, "A Y4M file, or - for standard input", kTpcOutput);
+  EncoderSettings& settings = options.encoder;
+  Rate& rate = settings.rate;
+  CLI::Option* bitrate =
+      add_number(app, "--bitrate", rate.bitrate_kbps, 0, kMaxInt, "In kbit/s; no frame exceeds its share");
+  CLI::Option* lossless = app.add_flag("--lossless", settings.lossless, "Keep every bit; the stream can still be cut");
+  add_number(app, "--quality", rate.quality, 1, 100, "1 to 100, about as in JPEG (default 85)")
+      ->excludes(bitrate)
+      ->excludes(lossless);
+  add_number(app, "--drop-planes", rate.drop_planes, 0, kMaxDropPlanes, "Leave out this many of the lowest bit planes");
+
+  std::vector<std::string> methods(kMethodCount);
+  for (std::size_t i = 0; i < methods.size(); ++i) methods[i] = name(static_cast<Method>(i));
+  const auto set_method = [&settings, methods](const std::string& chosen) {
+    settings.method = static_cast<Method>(std::ranges::find(methods, chosen) - methods.begin());
+  };
+  app.add_option_function<std::string>("--method", set_method, "How coefficients are coded (default layered)")
+      ->check(CLI::IsMember(methods));
+  add_number(app, "--block-size", settings.block_size, 4, 16, "4, 8 or 16 for diagonal and truncated (default 8)");
+  add_number(app, "--key-int-max", settings.key_int_max, 0, kMaxInt,
+             "Greatest distance between base frames (default 1; 0: two seconds)");
+  app.add_flag("--intra-refresh", settings.intra_refresh, "Refresh a moving stripe instead of sending base frames");
+  add_number(app, "--base-bitrate", rate.base_bitrate_kbps, 0, kMaxInt,
+             "In kbit/s; any cut down to it is free of drift (default 0: the whole frame)");
+  add_number(app, "--vbv-buf-capacity", settings.vbv_ms, 0, kMaxVbvMs,
+             "Milliseconds over which the bitrate holds (default 0: automatic)");
+  add_threads(app, settings.threads);
+  return app;
+}
+
+CLI::App& add_decode(CLI::App& parent, Options& options) {
+  CLI::App& app = add_command(parent, "decode", "Decode to Y4M video",
+                              "  tpc decode in.tpc out.y4m\n"
+                              "  tpc decode in.tpc - | ffmpeg -i - out.mp4");
+  add_files(app, options, kTpcInput, "A Y4M file, or - for standard output");
+  add_threads(app, options.decoder.threads);
+  add_max_pixels(app, options);
+  return app;
+}
+
+CLI::App& add_cut(CLI::App& parent, Options& options) {
+  CLI::App& app = add_command(parent, "cut", "Lower the rate without decoding",
+                              "  tpc cut in.tpc out.tpc --bitrate 2000\n"
+                              "  tpc cut in.tpc out.tpc --drop-planes 2");
+  add_files(app, options, kTpcInput, kTpcOutput);
+  CutterSettings& settings = options.cutter;
+  const CLI::Option* bitrate =
+      add_number(app, "--bitrate", settings.bitrate_kbps, 0, kMaxInt, "In kbit/s; no frame exceeds its share");
+  const CLI::Option* planes = add_number(app, "--drop-planes", settings.drop_planes, 0, kMaxDropPlanes,
+                                         "Leave out this many of the lowest bit planes");
+  const CLI::Option* plane = add_number(app, "--without-plane", options.without_plane, 0, kMaxIndependentPlane,
+                                        "Remove this one plane from a stream of the planes method");
+  add_number(app, "--vbv-buf-capacity", settings.vbv_ms, 0, kMaxVbvMs,
+             "Milliseconds over which the bitrate holds (default 0: the encoder's)");
+  add_max_pixels(app, options);
+  app.callback([=] {
+    if (bitrate->empty() && planes->empty() && plane->empty()) {
+      throw CLI::RequiredError("--bitrate, --drop-planes or --without-plane");
+    }
+  });
+  return app;
+}
+
+void add_info(CLI::App& parent, Options& options) {
+  CLI::App& app = add_command(parent, "info", "Describe a stream, and check it for damage",
+                              "  tpc info in.tpc\n"
+                              "  tpc info in.tpc --layers --json");
+  add_files(app, options, kTpcInput, nullptr);
+  app.add_flag("--layers", options.layers, "Show where each frame's bytes go");
+  app.add_flag("--json", options.json, "Write JSON");
+  add_max_pixels(app, options);
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Encodes, decodes, cuts and describes TPC video, of which any prefix of a frame decodes.", "tpc");
+  app.set_version_flag("--version", "tpc " TPC_VERSION);
+  app.require_subcommand(0, 1);
+  Options options;
+  const CLI::App& encode = add_encode(app, options);
+  const CLI::App& decode = add_decode(app, options);
+  const CLI::App& cut = add_cut(app, options);
+  add_info(app, options);
+  app.footer(
+      "Examples:\n"
+      "  ffmpeg -i in.mp4 -f yuv4mpegpipe - | tpc encode - master.tpc --bitrate 20000\n"
+      "  tpc cut master.tpc small.tpc --bitrate 2000\n"
+      "  tpc decode small.tpc - | ffplay -\n\n"
+      "See tpc SUBCOMMAND --help, or man tpc.");
+  try {
+    app.parse(argc, argv);
+    // Checked here, so that a misspelt one is named.
+    if (app.get_subcommands().empty()) throw CLI::RequiredError("One of encode, decode, cut and info");
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kExitDone : kExitUsage;
+  }
+  if (encode.parsed()) return run_encode(options);
+  if (decode.parsed()) return run_decode(options);
+  return cut.parsed() ? run_cut(options) : run_info(options);
+}
+
+}  // namespace
+}  // namespace tpc::tool
+
+int main(int argc, char** argv) {
+  try {
+    return tpc::tool::run(argc, argv);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "tpc: %s\n", error.what());
+    return tpc::tool::kExitFailed;
+  }
+}

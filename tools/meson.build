@@ -1,0 +1,15 @@
+tpc_program = executable(
+  'tpc',
+  'convert.cpp',
+  'files.cpp',
+  'frame_reader.cpp',
+  'info.cpp',
+  'main.cpp',
+  'y4m.cpp',
+  cpp_args: '-DTPC_VERSION="@0@"'.format(meson.project_version()),
+  dependencies: [tpcodec_dep, dependency('CLI11', include_type: 'system')],
+  # The time goes to the library, and CLI11 is slow to optimise.
+  override_options: ['optimization=1'],
+  install: true,
+)
+install_man('tpc.1')

@@ -1,0 +1,175 @@
+#include "y4m.h"
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
+#include <numeric>
+#include <sstream>
+
+namespace tpc::tool {
+namespace {
+
+constexpr std::size_t kLongestLine = 4096;
+
+struct Sampling {
+  std::string_view name;
+  PixelFormat format;
+  std::uint8_t chroma_site = 0;
+};
+
+// The first of each format is written, unless a later one has the very chroma site.
+constexpr std::array<Sampling, 14> kSamplings{{
+    {"420jpeg", PixelFormat::i420, kChromaCentred},
+    {"420mpeg2", PixelFormat::i420, kChromaLeft},
+    {"420paldv", PixelFormat::i420, kChromaLeft | kChromaTop},
+    {"420", PixelFormat::i420, kChromaCentred},
+    {"422", PixelFormat::y42b},
+    {"444", PixelFormat::y444},
+    {"mono", PixelFormat::gray8},
+    {"420p10", PixelFormat::i420_10},
+    {"422p10", PixelFormat::i422_10},
+    {"444p10", PixelFormat::y444_10},
+    {"420p12", PixelFormat::i420_12},
+    {"422p12", PixelFormat::i422_12},
+    {"444p12", PixelFormat::y444_12},
+    {"mono16", PixelFormat::gray16},
+}};
+
+std::optional<std::int32_t> to_number(std::string_view text) {
+  std::int32_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size() && value >= 0 ? std::optional(value) : std::nullopt;
+}
+
+// A ratio with a zero in it stands for `unknown`.
+std::optional<Fraction> to_ratio(std::string_view text, Fraction unknown) {
+  const std::size_t colon = text.find(':');
+  const auto numerator = to_number(text.substr(0, colon));
+  const auto denominator = colon == std::string_view::npos ? 1 : to_number(text.substr(colon + 1));
+  if (!numerator || !denominator) return std::nullopt;
+  if (*numerator == 0 || *denominator == 0) return unknown;
+  const std::int32_t common = std::gcd(*numerator, *denominator);
+  return Fraction{static_cast<std::uint32_t>(*numerator / common), static_cast<std::uint32_t>(*denominator / common)};
+}
+
+std::string text_of(Fraction ratio) {
+  return std::to_string(ratio.numerator) + ":" + std::to_string(ratio.denominator);
+}
+
+// For a message, since the text is a stranger's.
+std::string printable(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return std::isprint(c) == 0; }, '?');
+  return "'" + text.substr(0, 40) + "'";
+}
+
+}  // namespace
+
+Y4mReader::Y4mReader(Input& input) : input_(input) {
+  const std::optional<std::string> line = read_tags("YUV4MPEG2");
+  if (!line) throw input_.error("not a Y4M stream; FFmpeg makes one with -f yuv4mpegpipe");
+  if (line->empty()) throw input_.error("it is empty");
+  std::string name;
+  std::istringstream tags(*line);
+  for (std::string tag; tags >> tag;) take_tag(tag, name);
+  if (format_.width == 0 || format_.height == 0) throw input_.error("the Y4M header gives no width or no height");
+
+  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  const auto* sampling = name.empty() ? kSamplings.begin() : std::ranges::find(kSamplings, name, &Sampling::name);
+  if (sampling == kSamplings.end()) {
+    throw input_.error("the sampling " + printable(name) +
+                       " is not supported; use 4:2:0, 4:2:2 or 4:4:4 at 8, 10 or 12 bits, or grey at 8 or 16");
+  }
+  format_.pixel_format = sampling->format;
+  format_.colour.chroma_site = sampling->chroma_site;
+}
+
+void Y4mReader::take_tag(const std::string& tag, std::string& sampling) {
+  const std::string value = tag.substr(1);
+  const auto valid = [&](const auto& parsed) {
+    if (!parsed) throw input_.error("the Y4M header has a bad tag, " + printable(tag));
+    return *parsed;
+  };
+  if (tag[0] == 'W') format_.width = valid(to_number(value));
+  if (tag[0] == 'H') format_.height = valid(to_number(value));
+  if (tag[0] == 'F') format_.frame_rate = valid(to_ratio(value, {0, 1}));
+  if (tag[0] == 'A') format_.pixel_aspect = valid(to_ratio(value, {1, 1}));
+  if (tag[0] == 'C') sampling = value;
+  // Older programs name the sampling only so.
+  if (tag.starts_with("XYSCSS=") && sampling.empty()) sampling = tag.substr(tag.find('=') + 1);
+  if (tag == "XCOLORRANGE=FULL") format_.colour.range = Range::full;
+  if (tag == "XCOLORRANGE=LIMITED") format_.colour.range = Range::limited;
+  if (tag == "Im") format_.interlacing = Interlacing::mixed;
+  if (tag == "It" || tag == "Ib") {
+    format_.interlacing = Interlacing::interleaved;
+    format_.field_order = tag == "It" ? FieldOrder::top_first : FieldOrder::bottom_first;
+  }
+}
+
+std::optional<std::string> Y4mReader::read_tags(std::string_view magic) {
+  std::string line;
+  while (!line.ends_with('\n')) {
+    std::uint8_t byte = 0;
+    if (input_.read({&byte, 1}) == 0) {
+      if (line.empty()) return line;
+      throw input_.error("it is cut off in a header, after " + std::to_string(pictures_) + " frames");
+    }
+    if (line.size() < magic.size() && byte != magic[line.size()]) return std::nullopt;
+    if (line.size() == kLongestLine) throw input_.error("a Y4M header is longer than 4096 bytes");
+    line += static_cast<char>(byte);
+  }
+  return line.substr(magic.size());
+}
+
+std::optional<FieldFlags> Y4mReader::read(std::span<std::uint8_t> picture) {
+  const std::optional<std::string> line = read_tags("FRAME");
+  if (!line) {
+    throw input_.error("no FRAME header follows frame " + std::to_string(pictures_) +
+                       "; the pictures are not of the size that the Y4M header gives, or their rows are padded");
+  }
+  if (line->empty()) return std::nullopt;
+  if (input_.read(picture) < picture.size()) {
+    throw input_.error("it is cut off in a picture, after " + std::to_string(pictures_) + " frames");
+  }
+  ++pictures_;
+
+  FieldFlags fields{format_.interlacing == Interlacing::interleaved, format_.field_order == FieldOrder::top_first};
+  std::istringstream tags(*line);
+  for (std::string tag; format_.interlacing == Interlacing::mixed && tags >> tag;) {
+    // How the fields are shown, then whether they were taken at different times.
+    if (tag.size() < 3 || tag[0] != 'I') continue;
+    fields = {tag[2] == 'i', tag[1] == 't' || tag[1] == 'T', tag[1] == 'T' || tag[1] == 'B'};
+  }
+  return fields;
+}
+
+std::optional<PixelFormat> y4m_layout(PixelFormat format) {
+  const auto* found =
+      std::ranges::find_if(kSamplings, [&](const Sampling& s) { return same_samples(s.format, format); });
+  return found != kSamplings.end() ? std::optional(found->format) : std::nullopt;
+}
+
+std::string y4m_header(const VideoFormat& format, FieldFlags first) {
+  const auto* sampling = std::ranges::find_if(kSamplings, [&](const Sampling& s) {
+    return s.format == format.pixel_format && s.chroma_site == (format.colour.chroma_site & ~kChromaAlternateLines);
+  });
+  if (sampling == kSamplings.end()) sampling = std::ranges::find(kSamplings, format.pixel_format, &Sampling::format);
+  const bool interlaced =
+      format.interlacing == Interlacing::mixed ? first.interlaced : format.interlacing == Interlacing::interleaved;
+  const bool top_first =
+      format.field_order == FieldOrder::unknown ? first.top_first : format.field_order == FieldOrder::top_first;
+
+  std::ostringstream line;
+  line << "YUV4MPEG2 W" << format.width << " H" << format.height;
+  line << " F" << text_of(format.frame_rate.numerator > 0 ? format.frame_rate : Fraction{30, 1});
+  line << " I" << (interlaced ? (top_first ? 't' : 'b') : 'p');
+  line << " A" << text_of(format.pixel_aspect) << " C" << sampling->name;
+  if (format.colour.range != Range::unknown) {
+    line << " XCOLORRANGE=" << (format.colour.range == Range::full ? "FULL" : "LIMITED");
+  }
+  line << '\n';
+  return line.str();
+}
+
+}  // namespace tpc::tool

@@ -1,0 +1,41 @@
+// YUV4MPEG2: a line that describes the video, then for each picture a line and its planes.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "files.h"
+#include "tpc/picture.h"
+
+namespace tpc::tool {
+
+class Y4mReader {
+ public:
+  // Reads the stream's header.
+  explicit Y4mReader(Input& input);
+
+  [[nodiscard]] const VideoFormat& format() const { return format_; }
+
+  // Fills `picture`, of the format's packed size. Nothing at the end of the stream.
+  std::optional<FieldFlags> read(std::span<std::uint8_t> picture);
+
+ private:
+  // The words of the next line, after `magic`. Nothing if the line starts otherwise; none at the end of the stream.
+  std::optional<std::string> read_tags(std::string_view magic);
+  void take_tag(const std::string& tag, std::string& sampling);
+
+  Input& input_;
+  VideoFormat format_;
+  std::uint64_t pictures_ = 0;
+};
+
+// The layout in which Y4M holds the same samples, if it has one.
+[[nodiscard]] std::optional<PixelFormat> y4m_layout(PixelFormat format);
+
+// For a format in such a layout. FFmpeg refuses mixed interlacing, so the `first` frame's fields speak for all.
+[[nodiscard]] std::string y4m_header(const VideoFormat& format, FieldFlags first);
+
+inline constexpr const char* kY4mPictureLine = "FRAME\n";
+
+}  // namespace tpc::tool
