@@ -7,6 +7,19 @@ project(
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'],
 )
 
+if get_option('fuzzers')
+  # The mutator mends checksums, so tracing comparisons would only slow the search. The checks left out cost most of the
+  # build's time, and AddressSanitizer covers their ground.
+  add_project_arguments(
+    '-fsanitize=fuzzer-no-link',
+    '-fno-sanitize-coverage=trace-cmp',
+    '-fno-sanitize=null,object-size,pointer-overflow,vptr',
+    '-fno-sanitize-recover=all',
+    '-gline-tables-only',
+    language: 'cpp',
+  )
+endif
+
 subdir('codec')
 if get_option('plugin')
   subdir('plugin')
@@ -27,4 +40,7 @@ if get_option('tests')
 endif
 if get_option('benchmarks')
   subdir('bench')
+endif
+if get_option('fuzzers')
+  subdir('tests/fuzz')
 endif
