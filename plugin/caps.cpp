@@ -133,11 +133,16 @@ Owned<GstCaps> raw_caps(const VideoFormat& format) {
   // A stream that says nothing of its colour gets GStreamer's defaults for its size.
   if (colour.range != Range::unknown || colour.matrix != kUnspecified || colour.transfer != kUnspecified ||
       colour.primaries != kUnspecified) {
+    const GstVideoColorMatrix usual_matrix = info.colorimetry.matrix;
     info.colorimetry = {
         static_cast<GstVideoColorRange>(colour.range),
         from_code(colour.matrix, gst_video_color_matrix_from_iso, GST_VIDEO_COLOR_MATRIX_BT2020),
         from_code(colour.transfer, gst_video_transfer_function_from_iso, GST_VIDEO_TRANSFER_BT601),
         from_code(colour.primaries, gst_video_color_primaries_from_iso, GST_VIDEO_COLOR_PRIMARIES_EBU3213)};
+    // GStreamer discards all that YUV caps say of their colour if they lack a matrix.
+    if (GST_VIDEO_INFO_IS_YUV(&info) && info.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN) {
+      info.colorimetry.matrix = usual_matrix;
+    }
   }
   info.chroma_site = static_cast<GstVideoChromaSite>(colour.chroma_site);
   GST_VIDEO_INFO_FIELD_ORDER(&info) = static_cast<GstVideoFieldOrder>(format.field_order);
