@@ -1,5 +1,6 @@
 // Streams of bytes that are chunked, joined late or damaged, through tpparse and straight into tpdec.
 #include <gtest/gtest.h>
+#include <unistd.h>
 
 #include "support/player.h"
 #include "support/streams.h"
@@ -103,6 +104,24 @@ TEST(Network, ATcpReceiverJoinsInMidFrame) {
              " ! tcpclientsink host=127.0.0.1 port=" + std::to_string(port))
         .run();
     expect_from_second_frame(receiver.play());
+  }
+}
+
+TEST(Network, AnSrtReceiverJoinsInMidFrame) {
+  const std::string address = "srt://127.0.0.1:" + std::to_string(20000 + getpid() % 10000);
+  Pipeline receiver("srtsrc uri=" + address +
+                    "?mode=listener latency=20 ! tpparse ! tpdec ! appsink name=end sync=false");
+  gst_element_set_state(receiver.get(), GST_STATE_PLAYING);
+  const Scratch scratch;
+  Pipeline sender("filesrc location=" + scratch.write("bytes", joined_late()) + " ! srtsink uri=" + address +
+                  "?mode=caller latency=20");
+  sender.run();
+  for (size_t i = 1; i < frames().size(); ++i) {
+    GstSample* pulled = nullptr;
+    g_signal_emit_by_name(receiver.element("end").get(), "try-pull-sample", 30 * GST_SECOND, &pulled);
+    const Owned<GstSample> sample(pulled);
+    ASSERT_NE(sample, nullptr) << i;
+    EXPECT_TRUE(image_of(gst_sample_get_buffer(pulled), gst_sample_get_caps(pulled)) == decode(frames()[i])) << i;
   }
 }
 

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <random>
 
+#include "sanitized.h"
 #include "support/player.h"
 #include "support/streams.h"
 
@@ -233,9 +234,8 @@ TEST_F(Files, WithNoFramesEndCleanly) {
   }
 }
 
-// A program that is not sanitized cannot load a plugin that is.
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 TEST_F(Files, TheDiscovererReportsSizeAndDuration) {
+  if (kSanitized) GTEST_SKIP() << kNeedsPlainPlugin;
   const std::string file = write(encode_scene(kFormat, 90));
   const std::string source = "filesrc location=" + file + " ! tpparse";
   for (const std::string& path : {file, mux(source, "mp4mux"), mux(source, "qtmux")}) {
@@ -246,7 +246,6 @@ TEST_F(Files, TheDiscovererReportsSizeAndDuration) {
     EXPECT_TRUE(mentions({result.output}, "0:00:03.000") || mentions({result.output}, "0:00:02.999")) << result.output;
   }
 }
-#endif
 
 }  // namespace
 }  // namespace tpc::test

@@ -4,6 +4,10 @@ plugin_tests = executable(
   'drift_test.cpp',
   'elements_test.cpp',
   'files_test.cpp',
+  'formats_test.cpp',
+  'rate_test.cpp',
+  'running_test.cpp',
+  cpp_args: '-DTPC_SANITIZED=@0@'.format(get_option('b_sanitize') != 'none'),
   dependencies: harness_dep,
   override_options: test_options,
 )
