@@ -20,7 +20,9 @@ class BitWriter {
   // `value` has no ones above its `count` bits, of which there are at most 64.
   [[gnu::always_inline]] void put(u64 value, size_t count) {
     const u64 merged = pending_ | (value << (size_ % 64));
-    const u64 overflow = (value >> 1) >> (~size_ % 64);
+    u64 overflow = (value >> 1) >> (~size_ % 64);
+    // Whether a word fills up cannot be predicted. This keeps the compiler from computing the overflow behind a branch.
+    asm("" : "+r"(overflow));
     const size_t word = size_ / 64;
     words_[word] = merged;
     size_ += count;

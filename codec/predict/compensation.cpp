@@ -30,6 +30,9 @@ class CellRow {
       const int right = std::min(cell, columns - 1);
       const int x = cell * width - width / 2;
       const Vector vector = upper[left];
+      reference_.prefetch(reference_.field().at(x + (component_vector(vector.x, shift_x_) >> 2),
+                                                top_ + (component_vector(vector.y, shift_y_) >> 2)),
+                          rows_ + 1, cell);
       if (!uniform(left, vector) || !uniform(right, vector)) {
         kernels_.blend({match(x, upper[left]), match(x, upper[right]), match(x, lower[left]), match(x, lower[right])},
                        stride(), row_weights, area(x, width));

@@ -15,8 +15,8 @@ struct Match {
 };
 
 // How much, in sixteenths, the later of two blocks counts on the way from the centre of the one to that of the other.
-inline constexpr std::array<u8, 16> kBlendWeights16{0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15, 16};
-inline constexpr std::array<u8, 8> kBlendWeights8{1, 3, 5, 7, 9, 11, 13, 15};
+inline constexpr std::array<u8, 16> kBlendWeights16{0, 0, 1, 2, 3, 4, 5, 7, 9, 11, 12, 13, 14, 15, 16, 16};
+inline constexpr std::array<u8, 8> kBlendWeights8{0, 2, 4, 6, 10, 12, 14, 16};
 
 // Where a kernel writes.
 struct Area {

@@ -36,7 +36,7 @@ PaddedPlanes::PaddedPlanes(const Component& shape, int planes) : first_(shape) {
 // A position on a row or column of half samples takes the two nearest on it. Any other takes the two nearest that are
 // half way in exactly one direction.
 ReferenceView::ReferenceView(const Component& field, ptrdiff_t plane_stride)
-    : field_(field), sample_bytes_(field.sample_bytes()) {
+    : field_(field), plane_stride_(plane_stride), sample_bytes_(field.sample_bytes()) {
   const auto offset = [&](int half_x, int half_y) {
     return (half_x % 2 + half_y % 2 * 2) * plane_stride + half_y / 2 * field.stride + half_x / 2 * sample_bytes_;
   };
@@ -84,10 +84,11 @@ void Reference::interpolate(const Bands& bands) const {
     const int max_sample = (1 << field.depth) - 1;
     const int bottom = band.bottom == field.height ? field.height + kMargin : band.bottom;
     for (int y = band.top == 0 ? -kMargin : band.top; y < bottom; ++y) {
-      u8* wider = field.at(-kBorder, y);
-      filter(wider, field.stride, field.width + 2 * kBorder, max_sample, wider + 2 * plane);
-      for (u8* row : {field.at(-kMargin, y), field.at(-kMargin, y) + 2 * plane}) {
-        filter(row, field.sample_bytes(), field.width + 2 * kMargin, max_sample, row + plane);
+      // From the start of a cache line, though only the margin counts.
+      u8* row = field.at(-kLeftRoom, y);
+      filter(row, field.stride, kLeftRoom + field.width + kBorder, max_sample, row + 2 * plane);
+      for (u8* from : {row, row + 2 * plane}) {
+        filter(from, field.sample_bytes(), kLeftRoom + field.width + kMargin, max_sample, from + plane);
       }
     }
   }

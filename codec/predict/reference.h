@@ -43,6 +43,13 @@ class ReferenceView {
     return {whole + first, whole + second};
   }
 
+  // Blocks go from left to right, each over many rows of four planes, which no hardware prefetcher follows. This asks
+  // for a plane's share of the cache lines that lie ahead of `match`.
+  void prefetch(const u8* whole, int rows, int plane) const {
+    const u8* ahead = whole + (plane & 3) * plane_stride_ + 128;
+    for (int y = 0; y < rows; ++y) __builtin_prefetch(ahead + y * field_.stride, 0, 3);
+  }
+
   // For an area of at most a block, anywhere.
   [[nodiscard]] Match clamped(int quarter_x, int quarter_y) const {
     const auto within = [](int position, int size) {
@@ -53,6 +60,7 @@ class ReferenceView {
 
  private:
   Component field_;
+  ptrdiff_t plane_stride_;
   ptrdiff_t sample_bytes_;
   std::array<std::array<ptrdiff_t, 2>, 16> offsets_{};
 };

@@ -26,9 +26,9 @@ class Search {
       : settings_(settings),
         source_(luma.component),
         reference_(reference),
-        bit_cost_(static_cast<u32>(settings.step * 0.3 + 1)),
+        bit_cost_(static_cast<u32>(settings.step * 0.15 + 1)),
         good_enough_(static_cast<u32>(settings.step * 6)),
-        poor_(static_cast<u32>(settings.step * 40 + (2 * (128 << (source_.depth - 8))))) {}
+        poor_(static_cast<u32>(settings.step * 20 + (2 * (128 << (source_.depth - 8))))) {}
 
   // `top` and `left` are those of the block.
   Vector find(int left, int top, const SliceMotion::Neighbours& neighbours, std::array<Vector, 2> earlier) {
@@ -37,6 +37,7 @@ class Search {
     alternative_ = alternative(neighbours, median_);
     best_cost_ = std::numeric_limits<u32>::max();
     consider(nearest_allowed(median_));
+    reference_.prefetch(reference_.field().at((x_ + best_.x) >> 2, (y_ + best_.y) >> 2), 17, left / kMotionBlock);
     if (best_cost_ <= good_enough_) return best_;
 
     std::array<Vector, 7> tried{best_};
@@ -53,9 +54,12 @@ class Search {
       if (best_cost_ > 2 * poor_ && scans_left_ > 0 && ++lost_blocks_ % 8 == 0) scan();
       descend(16, 8);
     }
-    descend(4, 8);
-    descend(2, 1);
+    // A guess that no small move improves is seldom improved by a large one.
+    const Vector guess = best_;
     descend(1, 1);
+    if (best_ == guess && best_cost_ < poor_) return best_;
+    descend(4, 8);
+    descend(1, 2);
     return best_;
   }
 

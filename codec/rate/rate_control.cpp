@@ -14,15 +14,18 @@ constexpr u32 kVbvForKeyFramesMs = 500;
 
 // Steps as multiples of that for the same quality in a stream of base frames. What a key frame gets right, the frames
 // after it inherit, so it is worth a finer step.
-constexpr double kKeyStep = 0.7;
-constexpr double kPredictedStep = 1.0;
+constexpr double kKeyStep = 0.52;
+constexpr double kPredictedStep = 0.7;
 
 // Between key frames the buffer is steered to this fullness, and a key frame takes at most this part of what it holds.
 constexpr double kUsualFullness = 0.9;
 constexpr double kMostForKeyFrame = 0.7;
 
 // A cut costs about as much quality as leaving the same bytes unused, so a frame aims at its limit.
-SizeGoal exactly(double size) { return {0.995 * size, 0.92 * size, 1.12 * size}; }
+// A residual's size is the harder to foresee, and what is cut from it comes with the next frame.
+SizeGoal exactly(double size, bool predicted) {
+  return predicted ? SizeGoal{1.05 * size, 0.8 * size, 1.6 * size} : SizeGoal{0.995 * size, 0.9 * size, 1.15 * size};
+}
 
 constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
 
@@ -54,8 +57,8 @@ double RateControl::quality_step(bool predicted) const {
 
 double RateControl::likely_step() const {
   if (lossless_) return units_in_level_;
-  const double step =
-      traits_.flat_step * (whole_ ? usual_step_.value_or(step_.units() / kKeyStep) : quality_step(true));
+  const double after_key = step_.units() * kPredictedStep / kKeyStep;
+  const double step = traits_.flat_step * (whole_ ? usual_step_.value_or(after_key) : quality_step(true));
   // Vectors are part of the floor, which is coarser.
   return floor_ && whole_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
 }
@@ -75,13 +78,13 @@ double RateControl::target(const Allowance& allowance, double rate_fraction, con
                     static_cast<double>(fixed_size_))
              : 0;
   if (is_key()) {
-    const double wanted = steady ? std::max(as_before, share) : share * (1 + period_ / 6.0);
+    const double wanted = steady ? std::max(as_before, share) : share * (1 + period_ / 12.0);
     return std::min(wanted, std::max(kMostForKeyFrame * most, std::min(share, most)));
   }
   const double frames_to_refill = std::clamp<double>(period_, 1, 2 * capacity / std::max(share, 1.0));
   const double even = std::max(
       share / 4, share + (most - std::max(share, kUsualFullness * capacity)) / std::max(frames_to_refill, 4.0));
-  return std::min(most, steady && !floor_ ? std::sqrt(even * std::clamp(as_before, even / 2, 3 * even)) : even);
+  return std::min(most, steady && !floor_ ? even * std::pow(std::clamp(as_before / even, 0.25, 4.0), 0.75) : even);
 }
 
 FramePlan RateControl::plan(bool predicted, const Census& census, size_t fixed_size) {
@@ -108,7 +111,7 @@ FramePlan RateControl::plan(bool predicted, const Census& census, size_t fixed_s
     const double aim = without_fixed(target(*whole_, 1, census));
     step_ = chooser().first(census, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
   } else {
-    step_ = chooser().first(census, exactly(room));
+    step_ = chooser().first(census, exactly(room, predicted));
   }
 
   // Where layers are not planes, a step twice as large stands for a dropped plane.

@@ -8,8 +8,7 @@
 namespace tpc {
 namespace {
 
-// The picture is sampled in strips one block high and this wide. Each column of strips starts at another height.
-constexpr int kStripWidth = 512;
+// A mosaic samples eight rows of blocks out of this many.
 constexpr int kBlockRowsForMosaic = 128;
 
 // The count at any size, between those at the powers of two around it.
@@ -32,12 +31,6 @@ double planes_above(const Census::Counts& counts, double step) {
   return total;
 }
 
-Component columns(Component component, int left) {
-  if (component.data != nullptr) component.data = component.at(left, 0);
-  component.width = std::min(kStripWidth, component.width - left);
-  return component;
-}
-
 template <class T>
 void count_dc_differences(const Tile<T>& tile, int block_columns, std::array<u32, kOctaves + 1>& by_width) {
   for (int y = 0; y < 8; ++y) {
@@ -48,25 +41,25 @@ void count_dc_differences(const Tile<T>& tile, int block_columns, std::array<u32
 
 template <class T>
 void sample(Analysis<T>& analysis, CensusKernel<T> take_census, const Component& picture, const Component& prediction,
-            const Coding& coding, Census& census) {
+            const Coding& coding, int phase, Census& census) {
   const int block_rows = divide_up(picture.height, kBlockSize);
   const int mosaics = std::max(1, (block_rows + kBlockRowsForMosaic / 2) / kBlockRowsForMosaic);
   const int strips = 8 * mosaics;
   TileCensus counts;
   std::array<u32, kOctaves + 1> dc_by_width{};
-  for (int left = 0; left < picture.width; left += kStripWidth) {
-    const Component strip = columns(picture, left);
-    const int sixteenths = (left / kStripWidth * 7 + 3) % 16;
-    for (int mosaic = 0; mosaic < mosaics; ++mosaic) {
-      std::array<int, 8> tops{};
+  std::array<std::array<int, 8>, kMaxDimension / Analysis<T>::kStripWidth> tops{};
+  for (int mosaic = 0; mosaic < mosaics; ++mosaic) {
+    for (int column = 0; column < divide_up(picture.width, Analysis<T>::kStripWidth); ++column) {
+      // Each column of strips starts at another height.
+      const int sixteenths = (column * 7 + 3 + phase) % 16;
       for (int i = 0; i < 8; ++i)
-        tops[i] = (16 * (8 * mosaic + i) + sixteenths) * block_rows / (16 * strips) * kBlockSize;
-      analysis.start_mosaic(strip, columns(prediction, left), coding, tops);
-      for (int x = 0; x < strip.width; x += kTileSize) {
-        const Tile<T>& tile = analysis.next_tile();
-        take_census(tile, counts);
-        count_dc_differences(tile, std::min(8, divide_up(strip.width - x, kBlockSize)), dc_by_width);
-      }
+        tops[column][i] = (16 * (8 * mosaic + i) + sixteenths) * block_rows / (16 * strips) * kBlockSize;
+    }
+    analysis.start_mosaic(picture, prediction, coding, tops);
+    for (int x = 0; x < picture.width; x += kTileSize) {
+      const Tile<T>& tile = analysis.next_tile();
+      take_census(tile, counts);
+      count_dc_differences(tile, std::min(8, divide_up(picture.width - x, kBlockSize)), dc_by_width);
     }
   }
 
@@ -81,17 +74,19 @@ void sample(Analysis<T>& analysis, CensusKernel<T> take_census, const Component&
 }
 
 std::variant<Analysis<i16>, Analysis<i32>> make_analysis(const VideoFormat& format, CodePath path) {
-  if (needs_wide_lanes(format)) return Analysis<i32>(path, kStripWidth);
-  return Analysis<i16>(path, kStripWidth);
+  if (needs_wide_lanes(format)) return Analysis<i32>(path, format.width);
+  return Analysis<i16>(path, format.width);
 }
 
 }  // namespace
 
 // Bits for each count, fitted to photographs, video and noise from 0.02 to 8 bits a pixel.
 double Census::bytes_at(double step) const {
-  const double bits = 4.5 * count_at(coefficients, 0.7 * step) + 0.6 * planes_above(coefficients, step) +
-                      1.6 * count_at(blocks, step) + 2.6 * count_at(dc_differences, step / 4) +
-                      3.3 * planes_above(dc_differences, step);
+  // More of a residual's small values are left out.
+  if (residual) step *= 1.35;
+  const double bits = 4.5 * count_at(coefficients, 0.7 * step) + 0.8 * planes_above(coefficients, step) +
+                      3.8 * count_at(blocks, step) + 2.4 * count_at(dc_differences, step / 4) +
+                      2.5 * planes_above(dc_differences, step);
   return bits / 8;
 }
 
@@ -108,13 +103,13 @@ double Census::step_for(double bytes, double largest_step) const {
 Survey::Survey(const VideoFormat& format, CodePath path) : path_(path), analysis_(make_analysis(format, path)) {}
 
 Census Survey::take(const FrameSamples& frame) {
-  Census census;
+  Census census{.residual = frame.prediction[0].data != nullptr};
   const int fields = frame.slicing.fields();
   const auto sample_all = [&]<class T>(Analysis<T>& analysis) {
     for (size_t c = 0; c < frame.picture.size(); ++c) {
       for (int field = 0; field < std::min(fields, frame.picture[c].height); ++field) {
         sample(analysis, census_kernel<T>(path_), frame.picture[c].field(field, fields),
-               frame.prediction[c].field(field, fields), frame.coding, census);
+               frame.prediction[c].field(field, fields), frame.coding, 5 * static_cast<int>(c), census);
       }
     }
   };

@@ -18,6 +18,8 @@ struct Census {
   Counts blocks{};
   Counts dc_differences{};  // Between each block and the one on its left.
 
+  bool residual = false;
+
   // Steps are in working units.
   [[nodiscard]] double bytes_at(double step) const;
   [[nodiscard]] double step_for(double bytes, double largest_step) const;

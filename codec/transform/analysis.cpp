@@ -6,9 +6,7 @@ namespace tpc {
 
 template <class T>
 Analysis<T>::Analysis(CodePath path, int max_width)
-    : kernels_(transform_kernels<T>(path)),
-      rows_(max_width, kTileSize + kReach),
-      mosaic_rows_(max_width, kBlockSize + kReach) {}
+    : kernels_(transform_kernels<T>(path)), rows_(max_width, kTileSize + kReach) {}
 
 template <class T>
 void Analysis<T>::begin(const Component& source, const Component& prediction, const Coding& coding) {
@@ -19,30 +17,38 @@ void Analysis<T>::begin(const Component& source, const Component& prediction, co
   padded_width_ = round_up(source.width, kBlockSize);
 }
 
-// Loads and filters the eight rows around the picture's row `edge`, so that it becomes `row`.
 template <class T>
-void Analysis<T>::load_across_edge(int edge, int row, RowBuffer<T>& into) const {
-  const int width = source_.width;
-  for (int i = -kReach; i < kReach; ++i) {
-    const int y = std::clamp(edge + i, 0, source_.height - 1);
-    T* values = into.row(row + i);
-    kernels_.load_row(source_.row(y), prediction_.data != nullptr ? prediction_.row(y) : nullptr, width, scale_,
-                      values);
-    std::fill(values + width, values + padded_width_, values[width - 1]);
-    std::fill(values + padded_width_, values + round_up(width, kTileSize), 0);
+void Analysis<T>::load_rows(int left, int width, int top, int rows, T* into, ptrdiff_t stride) const {
+  for (int i = 0; i < rows; ++i, into += stride) {
+    const int y = std::clamp(top + i, 0, source_.height - 1);
+    kernels_.load_row(source_.at(left, y), prediction_.data != nullptr ? prediction_.at(left, y) : nullptr, width,
+                      scale_, into);
+    if (width % kTileSize == 0) continue;
+    std::fill(into + width, into + round_up(width, kBlockSize), into[width - 1]);
+    std::fill(into + round_up(width, kBlockSize), into + round_up(width, kTileSize), 0);
   }
-  if (overlap_ && edge > 0 && edge < source_.height) {
-    kernels_.forward_filter(into.row(row - kReach), into.stride(), padded_width_);
-  }
+}
+
+// Loads and filters the eight rows around the picture's row `edge`, which goes to `into`.
+template <class T>
+void Analysis<T>::load_across_edge(int left, int width, int edge, T* into, ptrdiff_t stride) const {
+  load_rows(left, width, edge - kReach, 2 * kReach, into - kReach * stride, stride);
+  if (edge > 0 && edge < source_.height)
+    kernels_.forward_filter(into - kReach * stride, stride, round_up(width, kBlockSize));
 }
 
 template <class T>
 void Analysis<T>::start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top) {
   begin(source, prediction, coding);
-  load_across_edge(top, 0, rows_);
+  mosaic_ = false;
+  if (overlap_) load_across_edge(0, source.width, top, rows_.row(0), rows_.stride());
   int row = 0;
   for (; row < kTileSize && top + row < source.height; row += kBlockSize) {
-    load_across_edge(top + row + kBlockSize, row + kBlockSize, rows_);
+    if (overlap_) {
+      load_across_edge(0, source.width, top + row + kBlockSize, rows_.row(row + kBlockSize), rows_.stride());
+    } else {
+      load_rows(0, source.width, top + row, kBlockSize, rows_.row(row), rows_.stride());
+    }
     kernels_.forward_dct(rows_.row(row), rows_.stride(), padded_width_);
   }
   for (; row < kTileSize; ++row) std::fill_n(rows_.row(row), round_up(source.width, kTileSize), 0);
@@ -51,15 +57,23 @@ void Analysis<T>::start_tiles(const Component& source, const Component& predicti
 
 template <class T>
 void Analysis<T>::start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
-                               std::span<const int, 8> tops) {
+                               std::span<const std::array<int, 8>> tops) {
   begin(source, prediction, coding);
-  int row = 0;
-  for (const int top : tops) {
-    load_across_edge(top, 0, mosaic_rows_);
-    load_across_edge(top + kBlockSize, kBlockSize, mosaic_rows_);
-    kernels_.forward_dct(mosaic_rows_.row(0), mosaic_rows_.stride(), padded_width_);
-    rows_.copy_rows(mosaic_rows_, 0, row, kBlockSize, round_up(source.width, kTileSize));
-    row += kBlockSize;
+  mosaic_ = true;
+  for (int row = 0; row < kTileSize; row += kBlockSize) {
+    for (int left = 0; left < source.width; left += kStripWidth) {
+      const int width = std::min(kStripWidth, source.width - left);
+      const int top = tops[left / kStripWidth][row / kBlockSize];
+      if (!overlap_) {
+        load_rows(left, width, top, kBlockSize, rows_.row(row) + left, rows_.stride());
+        continue;
+      }
+      load_across_edge(left, width, top, strip_.row(0), strip_.stride());
+      load_across_edge(left, width, top + kBlockSize, strip_.row(kBlockSize), strip_.stride());
+      for (int y = 0; y < kBlockSize; ++y)
+        std::copy_n(strip_.row(y), round_up(width, kTileSize), rows_.row(row + y) + left);
+    }
+    kernels_.forward_dct(rows_.row(row), rows_.stride(), padded_width_);
   }
   start_horizontal();
 }
@@ -73,7 +87,8 @@ void Analysis<T>::start_horizontal() {
 
 template <class T>
 const Tile<T>& Analysis<T>::next_tile() {
-  const u8 edges = overlap_ ? inner_edges(next_column_ / kBlockSize + 1, padded_width_ / kBlockSize) : 0;
+  u8 edges = overlap_ ? inner_edges(next_column_ / kBlockSize + 1, padded_width_ / kBlockSize) : 0;
+  if (mosaic_ && (next_column_ + kTileSize) % kStripWidth == 0) edges &= 0x7F;
   kernels_.forward_tile(rows_.row(0) + next_column_ + kReach, rows_.stride(), edges, *carry_, *tile_);
   next_column_ += kTileSize;
   return *tile_;

@@ -1,6 +1,7 @@
 // From samples to tiles of coefficients.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 
@@ -19,20 +20,23 @@ class Analysis {
   // `prediction` may have no samples. The tiles' first row is `top`.
   void start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top);
 
-  // Makes the tiles from eight rows of blocks that lie anywhere, with first rows `tops`.
+  // Makes the tiles from strips, one block high, that lie anywhere in their own columns. Each column of strips is
+  // kStripWidth wide, and has the first rows of its eight in `tops`.
+  static constexpr int kStripWidth = 2 * kTileSize;
   void start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
-                    std::span<const int, 8> tops);
+                    std::span<const std::array<int, 8>> tops);
 
   const Tile<T>& next_tile();
 
  private:
   void begin(const Component& source, const Component& prediction, const Coding& coding);
-  void load_across_edge(int edge, int row, RowBuffer<T>& into) const;
+  void load_rows(int left, int width, int top, int rows, T* into, ptrdiff_t stride) const;
+  void load_across_edge(int left, int width, int edge, T* into, ptrdiff_t stride) const;
   void start_horizontal();
 
   const TransformKernels<T>& kernels_;
   RowBuffer<T> rows_;
-  RowBuffer<T> mosaic_rows_;
+  RowBuffer<T> strip_{kStripWidth, kBlockSize + kReach};
   std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
   std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
 
@@ -40,6 +44,7 @@ class Analysis {
   Component prediction_;
   SampleScale scale_{};
   bool overlap_ = false;
+  bool mosaic_ = false;
   int padded_width_ = 0;
   int next_column_ = 0;
 };

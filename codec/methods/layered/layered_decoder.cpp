@@ -34,7 +34,8 @@ class SliceDecoder {
   bool decode(const FrameSamples& frame, int slice, std::span<const Layer> layers, Seams<T>& seams) {
     const Bands bands = frame.slicing.bands(frame.picture, slice);
     const Bands predictions = frame.slicing.bands(frame.prediction, slice);
-    planes_.start(bands);
+    const bool residual = frame.prediction[0].data != nullptr;
+    planes_.start(bands, residual);
     const bool sound = reader_.read(layers, planes_);
     const Multipliers multipliers = make_multipliers(frame.coding, kWide, reader_.steps_left());
     const auto rebuild = plane_kernels<T>(path_).rebuild;
@@ -44,12 +45,12 @@ class SliceDecoder {
       const Band& band = bands[c];
       synthesis_.start(band, predictions[c].component, frame.coding, seams[c][slice], seams[c][slice + 1]);
       for (const int end = count + band.tile_rows() * band.tile_columns(); count < end; ++count) {
-        if (count % kBlocksInTile == 0) rebuild_dcs(frame.coding, count / kBlocksInTile);
+        if (!residual && count % kBlocksInTile == 0) rebuild_dcs(frame.coding, count / kBlocksInTile);
         const int index = planes_.dc_tiles() + count;
         const int rows = rows_in_use(planes_.basis(index));
         rebuild(planes_.words(index), planes_.basis(index), multipliers, synthesis_.rows_to_fill(rows),
                 synthesis_.tile());
-        take_dcs(*dcs_, count % kBlocksInTile, synthesis_.tile());
+        if (!residual) take_dcs(*dcs_, count % kBlocksInTile, synthesis_.tile());
         synthesis_.add_tile(rows);
       }
     }

@@ -25,7 +25,8 @@ class SliceEncoder {
     const Bands predictions = frame.slicing.bands(frame.prediction, slice);
     const Dividers dividers = make_dividers(frame.coding, kWide);
     const auto split = plane_kernels<T>(path_).split;
-    planes_.start(bands);
+    const bool residual = frame.prediction[0].data != nullptr;
+    planes_.start(bands, residual);
 
     int count = 0;
     for (size_t c = 0; c < bands.size(); ++c) {
@@ -35,12 +36,9 @@ class SliceEncoder {
         for (int x = 0; x < band.component.width; x += kTileSize) {
           const Tile<T>& tile = analysis_.next_tile();
           const int index = planes_.dc_tiles() + count;
-          split(tile, 1, dividers, planes_.words(index), planes_.basis(index));
-
-          const int lane = count % kBlocksInTile;
-          if (lane == 0) *dcs_ = {};
-          put_dcs(tile, blocks_inside(x, band.component.width), blocks_inside(y, band.bottom), lane, *dcs_);
-          if (lane == kBlocksInTile - 1 || index == planes_.tiles() - 1) split_dcs(frame.coding, count / kBlocksInTile);
+          split(tile, residual ? 0 : 1, dividers, planes_.words(index), planes_.basis(index));
+          if (!residual)
+            keep_dcs(tile, count, blocks_inside(x, band.component.width), blocks_inside(y, band.bottom), frame.coding);
           ++count;
         }
       }
@@ -51,7 +49,13 @@ class SliceEncoder {
  private:
   static constexpr bool kWide = sizeof(T) == 4;
 
-  void split_dcs(const Coding& coding, int index) {
+  // Codes a DC tile once the last of its tiles has come.
+  void keep_dcs(const Tile<T>& tile, int count, int columns, int rows, const Coding& coding) {
+    const int index = count / kBlocksInTile;
+    const int lane = count % kBlocksInTile;
+    if (lane == 0) *dcs_ = {};
+    put_dcs(tile, columns, rows, lane, *dcs_);
+    if (lane < kBlocksInTile - 1 && planes_.dc_tiles() + count < planes_.tiles() - 1) return;
     forward_dc_transform(transform_kernels<i32>(path_), *dcs_);
     plane_kernels<i32>(path_).split(*dcs_, 0, make_dc_dividers(coding, kWide), planes_.words(index),
                                     planes_.basis(index));

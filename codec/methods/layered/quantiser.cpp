@@ -21,7 +21,7 @@ u32 step_of(const Coding& coding, bool wide_lanes, int diagonal) {
 Divider divider(const Coding& coding, u32 step) {
   const int shift = static_cast<int>(std::bit_width(step)) - 9;
   return {.bias = static_cast<i32>(u64{step} * coding.bias >> 16),
-          .strong = static_cast<i32>(divide_up(coding.overlap || coding.lossless ? step : (u32)(step * 1.15), 256)),
+          .strong = static_cast<i32>(divide_up(coding.overlap || coding.lossless ? step : (u32)(step * 1.2), 256)),
           .reciprocal = static_cast<u16>(divide_up(u64{1} << (23 + shift), step)),
           .shift = shift,
           .inverse = 256.0F / static_cast<float>(step)};

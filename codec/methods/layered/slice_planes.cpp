@@ -27,9 +27,9 @@ SlicePlanes::SlicePlanes(const VideoFormat& format)
   lists_.raw = lists_.significant + list_size;
 }
 
-void SlicePlanes::start(const Bands& bands) {
+void SlicePlanes::start(const Bands& bands, bool residual) {
   const int picture_tiles = tile_count(bands);
-  tiles_ = with_dc_tiles(picture_tiles);
+  tiles_ = residual ? picture_tiles : with_dc_tiles(picture_tiles);
   dc_tiles_ = tiles_ - picture_tiles;
 
   int tile = 0;
@@ -50,7 +50,7 @@ void SlicePlanes::start(const Bands& bands) {
 }
 
 std::array<const u64*, kFlagStrings> SlicePlanes::idle_tiles(int diagonal) {
-  const auto candidates = static_cast<size_t>(diagonal == 0 ? dc_tiles_ : tiles_);
+  const auto candidates = static_cast<size_t>(diagonal == 0 && dc_tiles_ > 0 ? dc_tiles_ : tiles_);
   u64* alone = live_set(kDiagonals);
   u64* following = live_set(kDiagonals + 1);
   for (size_t i = 0; i < set_words(); ++i) {

@@ -23,8 +23,8 @@ class SlicePlanes {
  public:
   explicit SlicePlanes(const VideoFormat& format);
 
-  // Forgets the slice before.
-  void start(const Bands& bands);
+  // Forgets the slice before. A residual has no DC tiles: its DCs have little in common, and stay in their own tiles.
+  void start(const Bands& bands, bool residual);
 
   [[nodiscard]] int dc_tiles() const { return dc_tiles_; }
   [[nodiscard]] int tiles() const { return tiles_; }
