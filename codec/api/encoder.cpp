@@ -18,8 +18,8 @@
 namespace tpc {
 namespace {
 
-// A frame is a scene cut if predicting it saves less than this leaves, and it is more than a few bytes.
-constexpr double kSceneCut = 0.95;
+// A frame is a scene cut if, predicted, it would take more than a few bytes and more than this part of a base frame.
+constexpr double kSceneCut = 0.9;
 constexpr double kSmallFrame = 32;
 
 Status check_rate(const Rate& rate) {
@@ -95,7 +95,7 @@ class Encoder::Impl {
     const Census base_census = survey_.take(samples);
     const double step = settings_.lossless ? 1 : control_.likely_step();
     const double predicted_size = residual_census.bytes_at(step) + static_cast<double>(motion_->vector_size());
-    if (predicted_size > kSmallFrame && predicted_size > kSceneCut * base_census.bytes_at(step)) {
+    if (predicted_size > kSmallFrame && predicted_size > kSceneCut * base_census.bytes_at(kResidualCoarseness * step)) {
       info.predicted = false;
       info.sweep_length = info.sweep_position = 0;
       return base_census;

@@ -21,10 +21,13 @@ constexpr double kPredictedStep = 0.7;
 constexpr double kUsualFullness = 0.9;
 constexpr double kMostForKeyFrame = 0.7;
 
-// A cut costs about as much quality as leaving the same bytes unused, so a frame aims at its limit.
-// A residual's size is the harder to foresee, and what is cut from it comes with the next frame.
-SizeGoal exactly(double size, bool predicted) {
-  return predicted ? SizeGoal{1.05 * size, 0.8 * size, 1.6 * size} : SizeGoal{0.995 * size, 0.9 * size, 1.15 * size};
+// Cutting into a plane costs about as much quality as leaving the same bytes unused, so a frame aims at its limit.
+// Where layers are not planes, a cut costs more. A residual's size is the harder to foresee, and what is cut from it
+// comes with the next frame.
+SizeGoal exactly(double size, bool predicted, bool layers_are_planes) {
+  if (predicted) return {1.05 * size, 0.8 * size, 1.6 * size};
+  return layers_are_planes ? SizeGoal{0.995 * size, 0.9 * size, 1.15 * size}
+                           : SizeGoal{0.98 * size, 0.9 * size, 1.05 * size};
 }
 
 constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
@@ -111,7 +114,7 @@ FramePlan RateControl::plan(bool predicted, const Census& census, size_t fixed_s
     const double aim = without_fixed(target(*whole_, 1, census));
     step_ = chooser().first(census, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
   } else {
-    step_ = chooser().first(census, exactly(room, predicted));
+    step_ = chooser().first(census, exactly(room, predicted, traits_.layers_are_planes));
   }
 
   // Where layers are not planes, a step twice as large stands for a dropped plane.

@@ -6,7 +6,10 @@
 namespace tpc {
 namespace {
 
-constexpr int kMostAttempts = 3;
+constexpr int kMostAttempts = 4;
+
+// Size goes with at most this power of the step. Noise under a coarse step comes close.
+constexpr double kSteepest = 7;
 
 // How far one frame moves the correction. The next frame may be of another scene, and the model's error goes with it.
 constexpr double kLearningRate = 0.5;
@@ -17,37 +20,41 @@ constexpr double kTellingSize = 64;
 }  // namespace
 
 StepChooser::StepChooser(double relative_size, double largest_step)
-    : largest_step_(largest_step), correction_(relative_size), settled_correction_(relative_size) {}
-
-StepCode StepChooser::choose() {
-  ++attempts_;
-  return step_ = StepCode::nearest(census_.step_for(goal_.aim / correction_, largest_step_));
-}
+    : largest_step_(largest_step), correction_(relative_size) {}
 
 StepCode StepChooser::first(const Census& census, const SizeGoal& goal) {
   census_ = census;
   goal_ = goal;
-  correction_ = settled_correction_;
-  attempts_ = 0;
-  return choose();
+  attempts_ = 1;
+  too_fine_ = too_coarse_ = std::nullopt;
+  return step_ = StepCode::nearest(census_.step_for(goal_.aim / correction_, largest_step_));
+}
+
+double StepChooser::step_after(const Attempt& last, double correction) const {
+  if (too_fine_ && too_coarse_) {
+    const double part = std::log(too_fine_->size / goal_.aim) / std::log(too_fine_->size / too_coarse_->size);
+    return too_fine_->step * std::pow(too_coarse_->step / too_fine_->step, part);
+  }
+  // The sample may have missed all that matters in the picture, and then the model barely moves the step.
+  const double by_model = census_.step_for(goal_.aim / correction, largest_step_);
+  const double least_move = last.step * std::pow(last.size / goal_.aim, 1 / kSteepest);
+  return std::min(largest_step_, too_fine_ ? std::max(by_model, least_move) : std::min(by_model, least_move));
 }
 
 std::optional<StepCode> StepChooser::next(double size) {
-  const StepCode tried = step_;
-  const double expected = census_.bytes_at(tried.units());
-  const bool missed = size < goal_.least || size > goal_.most;
-  if (std::max(expected, size) >= kTellingSize) {
-    // The sample may have missed the only part of the picture that changes. Then the model is blind, and it is the
-    // step itself that has to move.
-    const double ratio = std::max(size, 1.0) / std::max(expected, 1.0);
-    correction_ = std::clamp(ratio, 0.1, 10.0);
-    settled_correction_ *= std::pow(correction_ / settled_correction_, missed ? 1 : kLearningRate);
-    if (ratio > correction_ && size > goal_.most && ++attempts_ <= kMostAttempts) {
-      return step_ = StepCode::nearest(std::min(largest_step_, tried.units() * size / goal_.aim));
-    }
-  }
-  if (!missed || attempts_ >= kMostAttempts || choose().code == tried.code) return std::nullopt;
-  return step_;
+  const Attempt last{step_.units(), std::max(size, 1.0)};
+  const double expected = std::max(census_.bytes_at(last.step), 1.0);
+  const double correction = std::clamp(last.size / expected, 0.1, 10.0);
+  // Another try could fall short, which is worse than a cut, so the later ones are judged more kindly.
+  const bool missed = size < goal_.least || size > goal_.most * (attempts_ > 1 ? 1.5 : 1);
+  if (std::max(expected, size) >= kTellingSize)
+    correction_ *= std::pow(correction / correction_, missed ? 1 : kLearningRate);
+  if (!missed || attempts_++ == kMostAttempts) return std::nullopt;
+
+  (size > goal_.aim ? too_fine_ : too_coarse_) = last;
+  const StepCode better = StepCode::nearest(step_after(last, correction));
+  if (better.code == step_.code) return std::nullopt;
+  return step_ = better;
 }
 
 }  // namespace tpc

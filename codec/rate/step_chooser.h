@@ -22,7 +22,7 @@ class StepChooser {
   StepChooser(double relative_size, double largest_step);
 
   [[nodiscard]] double expected_size(const Census& census, double step) const {
-    return settled_correction_ * census.bytes_at(step);
+    return correction_ * census.bytes_at(step);
   }
 
   StepCode first(const Census& census, const SizeGoal& goal);
@@ -31,15 +31,23 @@ class StepChooser {
   std::optional<StepCode> next(double size);
 
  private:
-  StepCode choose();
+  struct Attempt {
+    double step;
+    double size;
+  };
+
+  [[nodiscard]] double step_after(const Attempt& last, double correction) const;
 
   double largest_step_;
   double correction_;  // What the model's sizes are multiplied by.
-  double settled_correction_;
+
+  // Of the frame in hand.
   Census census_;
   SizeGoal goal_{};
   StepCode step_;
   int attempts_ = 0;
+  std::optional<Attempt> too_fine_;
+  std::optional<Attempt> too_coarse_;
 };
 
 }  // namespace tpc

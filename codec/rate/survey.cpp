@@ -82,8 +82,7 @@ std::variant<Analysis<i16>, Analysis<i32>> make_analysis(const VideoFormat& form
 
 // Bits for each count, fitted to photographs, video and noise from 0.02 to 8 bits a pixel.
 double Census::bytes_at(double step) const {
-  // More of a residual's small values are left out.
-  if (residual) step *= 1.35;
+  if (residual) step *= kResidualCoarseness;
   const double bits = 4.5 * count_at(coefficients, 0.7 * step) + 0.8 * planes_above(coefficients, step) +
                       3.8 * count_at(blocks, step) + 2.4 * count_at(dc_differences, step / 4) +
                       2.5 * planes_above(dc_differences, step);

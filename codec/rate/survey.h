@@ -10,6 +10,9 @@
 
 namespace tpc {
 
+// More of a residual's small values are left out, as if its step were this much larger.
+inline constexpr double kResidualCoarseness = 1.35;
+
 // How many of a frame's values reach each power of two, scaled up from the sample.
 struct Census {
   using Counts = std::array<double, kOctaves>;

@@ -1,6 +1,7 @@
 #include "methods/layered/plane_writer.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace tpc::layered {
 namespace {
@@ -22,6 +23,8 @@ class LayerPacing {
     return ends;
   }
 
+  [[nodiscard]] size_t closed() const { return closed_; }
+
  private:
   static constexpr size_t kSmallest = size_t{8} * 24;
   static constexpr size_t kSmall = size_t{8} * 256;
@@ -30,6 +33,9 @@ class LayerPacing {
   size_t closed_ = 0;
   size_t open_ = 0;
 };
+
+// In bits, and a byte more for each tile.
+constexpr size_t kLargestFirstLayer = size_t{8} * 96;
 
 // What it costs to say where a new one is, on average.
 constexpr size_t kBitsForPosition = 4;
@@ -93,15 +99,26 @@ void PlaneWriter::finish_layer() {
   for (BitWriter& string : strings_) string.clear();
 }
 
+// A frame is skipped if its share cannot hold the first layers, and in a regular pattern a single step can be huge.
+// Such a slice starts with a layer that holds one empty plane.
+void PlaneWriter::start_slice(int plane_count, bool huge, LayerStore& layers) {
+  layer_.clear();
+  layer_.put(plane_count + (huge ? 1 : 0), kPlaneCountBits);
+  if (!huge) return;
+  layer_.put_golomb(kDiagonals - 1);
+  layer_.put(0, kCodedStrings);
+  layers.add(layer_.bytes(), plane_count, 0);
+  layer_.clear();
+}
+
 void PlaneWriter::write(SlicePlanes& planes, int slices, LayerStore& layers) {
   const int plane_count = find_starts(planes);
   const size_t fullest = SlicePlanes::max_string_size(planes.tiles()) - SlicePlanes::max_step_size(planes.tiles());
   significant_counts_ = {};
-  layer_.clear();
-  layer_.put(plane_count, kPlaneCountBits);
 
   LayerPacing pacing(slices);
   int steps = 0;
+  bool first = true;
   for (int plane = plane_count - 1; plane >= 0; --plane) {
     for (int diagonal = 0; diagonal < kDiagonals; ++diagonal) {
       ++steps;
@@ -109,6 +126,8 @@ void PlaneWriter::write(SlicePlanes& planes, int slices, LayerStore& layers) {
       const bool full = std::ranges::any_of(strings_, [&](const BitWriter& string) { return string.size() > fullest; });
       if (!paced && !full && (plane > 0 || diagonal < kDiagonals - 1)) continue;
 
+      if (std::exchange(first, false))
+        start_slice(plane_count, pacing.closed() > kLargestFirstLayer + 8 * planes.tiles(), layers);
       layer_.put_golomb(steps - 1);
       finish_layer();
       const int first_diagonal = std::max(0, diagonal + 1 - steps);

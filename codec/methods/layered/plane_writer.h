@@ -23,6 +23,7 @@ class PlaneWriter {
 
   // Returns an estimate of the bits that the step will take.
   size_t write_step(SlicePlanes& planes, int plane, int diagonal);
+  void start_slice(int plane_count, bool huge, LayerStore& layers);
   void finish_layer();
 
   const BitKernels& bits_;
