@@ -1,8 +1,20 @@
+codec_test_deps = [support_dep, gtest_main_dep]
+
 codec_tests = executable(
   'codec_tests',
+  'cut_test.cpp',
+  'damage_test.cpp',
+  'kernels_test.cpp',
   'parser_test.cpp',
+  'prediction_test.cpp',
+  'rate_test.cpp',
   'round_trip_test.cpp',
-  dependencies: [support_dep, gtest_main_dep],
+  dependencies: codec_test_deps,
   override_options: test_options,
 )
 test('codec', codec_tests, protocol: 'gtest', timeout: 600)
+
+foreach name : ['allocation', 'threads']
+  program = executable(name + '_tests', name + '_test.cpp', dependencies: codec_test_deps, override_options: test_options)
+  test(name, program, protocol: 'gtest', suite: name == 'threads' ? ['threads'] : [], timeout: 600)
+endforeach

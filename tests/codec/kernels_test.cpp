@@ -1,0 +1,339 @@
+// Every vector kernel, on every code path, against its scalar twin.
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "methods/layered/plane_kernels.h"
+#include "methods/layered/step_kernels.h"
+#include "numbers/pair_code.h"
+#include "picture/packing_kernels.h"
+#include "predict/motion_kernels.h"
+#include "rate/census_kernels.h"
+#include "support/coding.h"
+
+namespace tpc::test {
+namespace {
+
+class Random {
+ public:
+  explicit Random(unsigned seed) : engine_(seed) {}
+
+  int between(int low, int high) { return low + static_cast<int>(engine_() % (i64{high} - low + 1)); }
+
+  // Each word has its own density, from no ones to all.
+  std::vector<u64> words(size_t count) {
+    std::vector<u64> all(count);
+    for (u64& word : all) {
+      const int kind = between(0, 9);
+      word = kind == 0 ? 0 : engine_();
+      for (int i = 0; i < kind % 5; ++i) word &= engine_();
+      if (kind >= 5 && between(0, 1) == 0) word = ~word;
+      if (between(0, 19) == 0) word = ~u64{0};
+    }
+    return all;
+  }
+
+  // From `low` to `high`, with both ends common.
+  template <class T>
+  std::vector<T> values(size_t count, i64 low, i64 high) {
+    std::vector<T> all(count);
+    for (T& value : all) {
+      const u64 draw = engine_();
+      value = static_cast<T>(draw % 8 == 0   ? low
+                             : draw % 8 == 1 ? high
+                                             : low + static_cast<i64>((draw >> 3) % (high - low + 1)));
+    }
+    return all;
+  }
+
+  template <class T>
+  std::vector<T> anything(size_t count) {
+    return values<T>(count, std::numeric_limits<T>::min(), std::numeric_limits<T>::max());
+  }
+
+  template <class T>
+  std::unique_ptr<Tile<T>> tile(i64 largest) {
+    auto tile = std::make_unique<Tile<T>>();
+    for (auto& blocks : tile->values) {
+      const i64 size = largest >> between(0, 16);
+      std::ranges::copy(values<T>(kBlocksInTile, -size, size), blocks);
+    }
+    return tile;
+  }
+
+ private:
+  std::mt19937_64 engine_;
+};
+
+// What a kernel wrote, as far as that is defined.
+class Trace {
+ public:
+  template <class T>
+  void add(const T* values, size_t count) {
+    const auto* bytes = reinterpret_cast<const u8*>(values);
+    bytes_.insert(bytes_.end(), bytes, bytes + count * sizeof(T));
+  }
+
+  template <class T>
+  void add(const std::vector<T>& values) {
+    add(values.data(), values.size());
+  }
+
+  void add(size_t value) { add(&value, 1); }
+
+  [[nodiscard]] const Data& bytes() const { return bytes_; }
+
+ private:
+  Data bytes_;
+};
+
+void compare_paths(void (*run)(CodePath, Random&, Trace&), unsigned rounds) {
+  for (unsigned seed = 0; seed < rounds; ++seed) {
+    const auto trace_on = [&](CodePath path) {
+      Random random(seed);
+      Trace trace;
+      run(path, random, trace);
+      return trace.bytes();
+    };
+    const Data expected = trace_on(CodePath{});
+    ASSERT_FALSE(expected.empty());
+    for (const CodePath path : supported_code_paths()) {
+      ASSERT_TRUE(path.simd == Simd::scalar || trace_on(path) == expected) << describe(path) << ", seed " << seed;
+    }
+  }
+}
+
+template <class T>
+u8* bytes_of(std::vector<T>& values) {
+  return reinterpret_cast<u8*>(values.data());
+}
+
+void run_bits(CodePath path, Random& random, Trace& trace) {
+  const BitKernels& kernels = bit_kernels(path);
+  const size_t count = random.between(1, 150);
+  const size_t room = 2 * count + kSpareWords;
+  const auto words = random.words(room);
+  const auto masks = random.words(room);
+  std::vector<u64> first(room);
+  std::vector<u64> second(room);
+  std::vector<u64> either(room);
+
+  BitWriter string(first.data());
+  string.put(1, random.between(1, 64));
+  kernels.gather(words.data(), masks.data(), count, string);
+  trace.add(string.size());
+  trace.add(string.words(), words_for(string.size()));
+
+  trace.add(kernels.scatter(words.data(), random.between(0, 200), masks.data(), count, second.data()));
+  trace.add(second);
+  trace.add(kernels.count_ones(masks.data(), count));
+
+  kernels.unzip(words.data(), count, first.data(), second.data(), either.data());
+  for (const auto* list : {&first, &second, &either}) trace.add(list->data(), count);
+  kernels.zip(words.data(), masks.data(), &words[1], count, first.data());
+  trace.add(first.data(), 2 * count);
+}
+
+void run_packing(CodePath path, Random& random, Trace& trace) {
+  const size_t width = random.between(1, 300);
+  for (size_t layout = 0; layout < kRowLayoutCount; ++layout) {
+    const PackingKernels& kernels = packing_kernels(path, static_cast<RowLayout>(layout));
+    auto packed = random.anything<u8>(4 * width);
+    std::array planes{random.values<u16>(width, 0, 511), random.values<u16>(width, 0, 511),
+                      random.values<u16>(width, 0, 511)};
+    const ComponentRows rows{bytes_of(planes[0]), bytes_of(planes[1]), bytes_of(planes[2])};
+    kernels.pack(packed.data(), rows, 0, static_cast<ptrdiff_t>(width));
+    trace.add(packed);
+    packed = random.anything<u8>(4 * width);
+    kernels.unpack(packed.data(), rows, 0, static_cast<ptrdiff_t>(width));
+    for (const auto& plane : planes) trace.add(plane);
+  }
+}
+
+// Any values at all, since a damaged stream can give them and they must wrap alike.
+template <class T>
+void run_transform(CodePath path, Random& random, Trace& trace) {
+  const TransformKernels<T>& kernels = transform_kernels<T>(path);
+  const int depth = sizeof(T) == 2 ? random.between(8, 10) : random.between(11, 16);
+  const SampleScale scale{depth, random.between(0, 1) * (working_depth(sizeof(T) == 4) - depth)};
+  const int width = random.between(1, 100);
+  auto samples = random.anything<u16>(width);
+  auto prediction = random.values<u16>(width, 0, scale.max());
+  for (const u8* baseline : {bytes_of(prediction), static_cast<u8*>(nullptr)}) {
+    std::vector<T> row(width);
+    kernels.load_row(bytes_of(samples), baseline, width, scale, row.data());
+    trace.add(row);
+    row = random.between(0, 1) == 0 ? random.anything<T>(width) : random.values<T>(width, -2000, 2000);
+    kernels.store_row(row.data(), baseline, width, scale, bytes_of(samples));
+    trace.add(samples);
+  }
+
+  constexpr ptrdiff_t kStride = 80;
+  auto window = random.anything<T>(64 * kStride);
+  for (const auto pass : {kernels.forward_filter, kernels.inverse_filter, kernels.forward_dct, kernels.inverse_dct}) {
+    pass(window.data(), kStride, 64);
+    trace.add(window.data(), 8 * kStride);
+  }
+
+  // The carry is the kernel's own, so its effect shows in the next tile.
+  const auto tile = std::make_unique<Tile<T>>();
+  const auto forward = std::make_unique<TileCarry<T>>();
+  const auto inverse = std::make_unique<TileCarry<T>>();
+  const int rows = random.between(0, 8);
+  for (int i = 0; i < 2; ++i) {
+    const auto edges = static_cast<u8>(random.between(0, 3) == 0 ? 0 : random.between(0, 255));
+    kernels.forward_tile(window.data() + 3, kStride, edges, *forward, *tile);
+    trace.add(tile.get(), 1);
+    kernels.inverse_tile(*tile, rows, edges, *inverse, window.data(), kStride);
+    trace.add(window);
+  }
+}
+
+template <class T>
+void run_planes(CodePath path, Random& random, Trace& trace) {
+  using namespace layered;
+  constexpr bool kWide = sizeof(T) == 4;
+  const Coding coding{.overlap = random.between(0, 1) == 0,
+                      .step = {static_cast<u16>(random.between(0, kWide ? StepCode::kMax : 13 << 8))},
+                      .tilt = static_cast<u8>(random.between(0, 40)),
+                      .bias = static_cast<u8>(random.between(0, 128))};
+  const auto tile = random.tile<T>(kWide ? 1 << 25 : 22900);
+  std::vector<u64> arrays(size_t{TileWords::kArrays} * kArrayWords);
+  const TileWords words{arrays.data(), kArrayWords};
+  Basis basis;
+  plane_kernels<T>(path).split(*tile, random.between(0, 1), make_dividers(coding, kWide), words, basis);
+  trace.add(&basis, 1);
+  trace.add(arrays);
+
+  TileCensus census;
+  census_kernel<T>(path)(*tile, census);
+  trace.add(&census, 1);
+
+  std::ranges::copy(random.words(arrays.size()), arrays.begin());
+  const Multipliers multipliers = make_multipliers(coding, kWide, random.between(0, 20) * random.between(0, 20));
+  for (int d = 0; d < kDiagonals; ++d) {
+    basis[d] =
+        static_cast<u8>(std::min(kMaxPlanes, random.between(0, 1) * (multipliers[d].lowest_plane + 1 +
+                                                                     random.between(0, 4) * random.between(0, 5))));
+  }
+  plane_kernels<T>(path).rebuild(words, basis, multipliers, 8, *tile);
+  trace.add(tile.get(), 1);
+}
+
+void run_steps(CodePath path, Random& random, Trace& trace) {
+  using namespace layered;
+  constexpr ptrdiff_t kTiles = 5;
+  auto arrays = random.words(size_t{5} * kTiles * kArrayWords);
+  const TileWords words{arrays.data(), kTiles * kArrayWords};
+  const auto inside = random.words(kTiles);
+  for (ptrdiff_t tile = 0; tile < kTiles; ++tile) {
+    std::array<u64, kArrayWords> guarded{};
+    for (int d = 0; d < kDiagonals; ++d)
+      std::ranges::copy(random.words(diagonal_length(d)), &guarded[kDiagonalStart[d]]);
+    std::ranges::copy(guarded, words.tile(tile).significant());
+  }
+
+  constexpr std::array<u16, 3> kLive{3, 0, 4};
+  const Step step{random.between(0, 1), random.between(0, kDiagonals - 1), kLive, words, inside.data()};
+  constexpr size_t kRoom = 8 * kLive.size() + kSpareWords;
+  std::vector<u64> store(6 * kRoom);
+  const StepLists lists{
+      {store.data(), &store[kRoom], &store[2 * kRoom], &store[3 * kRoom]}, &store[4 * kRoom], &store[5 * kRoom]};
+  const auto trace_all = [&] {
+    for (size_t list = 0; list < 6; ++list) trace.add(&store[list * kRoom], step.word_count());
+    trace.add(arrays.data(), 2 * kTiles * kArrayWords);
+  };
+
+  const StepKernels& kernels = step_kernels(path);
+  kernels.classify(step, lists);
+  trace_all();
+  kernels.encode(step, lists);
+  trace_all();
+  std::ranges::copy(random.words(store.size()), store.begin());
+  kernels.apply(step, lists);
+  trace_all();
+  for (const u16 tile : kLive)
+    trace.add(words.tile(tile).plane(step.plane) + kDiagonalStart[step.diagonal], diagonal_length(step.diagonal));
+}
+
+template <class Sample>
+void run_motion(CodePath path, Random& random, Trace& trace) {
+  const MotionKernels& kernels = motion_kernels(path, sizeof(Sample) == 2);
+  constexpr ptrdiff_t kWidth = 256;
+  constexpr ptrdiff_t kStride = kWidth * sizeof(Sample);
+  const int max_sample = sizeof(Sample) == 1 ? 255 : (1 << random.between(9, 16)) - 1;
+  auto reference = random.values<Sample>(32 * kWidth, 0, max_sample);
+  const auto place = [&] {
+    return reinterpret_cast<u8*>(&reference[random.between(3, 10) * kWidth + random.between(3, 50)]);
+  };
+  const auto match = [&] { return Match{place(), place()}; };
+  std::vector<Sample> out(16 * kWidth);
+
+  for (const ptrdiff_t step : {kStride, ptrdiff_t{sizeof(Sample)}}) {
+    const int width = random.between(1, 130);
+    kernels.interpolate(place(), step, width, max_sample, bytes_of(out));
+    trace.add(out.data(), width);
+  }
+  std::ranges::fill(out, 0);
+  kernels.copy(match(), kStride, {bytes_of(out), kStride, 8 * random.between(1, 20), random.between(1, 16)});
+  trace.add(out);
+  kernels.blend({match(), match(), match(), match()}, kStride, kBlendWeights16.data(),
+                {bytes_of(out), kStride, 8 * random.between(1, 2), random.between(1, 16)});
+  trace.add(out);
+  trace.add(kernels.difference(place(), match(), kStride));
+}
+
+TEST(Kernels, Bits) { compare_paths(run_bits, 100); }
+TEST(Kernels, Packing) { compare_paths(run_packing, 20); }
+TEST(Kernels, NarrowTransform) { compare_paths(run_transform<i16>, 30); }
+TEST(Kernels, WideTransform) { compare_paths(run_transform<i32>, 30); }
+TEST(Kernels, NarrowPlanes) { compare_paths(run_planes<i16>, 30); }
+TEST(Kernels, WidePlanes) { compare_paths(run_planes<i32>, 30); }
+TEST(Kernels, Steps) { compare_paths(run_steps, 80); }
+TEST(Kernels, ShallowMotion) { compare_paths(run_motion<u8>, 30); }
+TEST(Kernels, DeepMotion) { compare_paths(run_motion<u16>, 30); }
+
+TEST(Kernels, DctIsOrthonormal) {
+  constexpr i32 kUnit = 1 << 16;
+  for (int x = 0; x < 8; ++x) {
+    std::array<i32, 8> column{};
+    column[x] = kUnit;
+    scalar_transform_kernels<i32>().forward_dct(column.data(), 1, 1);
+    for (int k = 0; k < 8; ++k) {
+      EXPECT_NEAR(column[k], kUnit * std::sqrt((k == 0 ? 1 : 2) / 8.0) * std::cos(M_PI * (x + 0.5) * k / 8), 4);
+    }
+  }
+}
+
+TEST(PairCode, StringsComeBackNearTheirEntropy) {
+  std::mt19937 engine(1);
+  constexpr size_t kLongest = 40000;
+  PairCode code(bit_kernels(must(choose_code_path())), kLongest);
+  for (const double density : {0.0, 0.002, 0.02, 0.1, 0.25, 0.38, 0.5, 1.0}) {
+    for (const size_t size :
+         {size_t{0}, size_t{1}, size_t{16}, size_t{17}, size_t{64}, size_t{65}, size_t{129}, size_t{1000}, kLongest}) {
+      std::vector<u64> words(words_for(size) + 1 + kSpareWords);
+      std::vector<u64> expected(words.size());
+      BitWriter string(words.data());
+      for (size_t i = 0; i < size; ++i) {
+        const u64 bit = static_cast<double>(engine()) < density * 0x1p32 ? 1 : 0;
+        string.put(bit, 1);
+        expected[i / 64] |= bit << (i % 64);
+      }
+      std::vector<u64> coded(words_for(PairCode::max_code_size(size)) + 1);
+      BitWriter out(coded.data());
+      code.write(string, out);
+
+      BitReader in(out.bytes());
+      std::fill(words.begin() + static_cast<ptrdiff_t>(words_for(code.read(in, size, words.data()))), words.end(), 0);
+      EXPECT_FALSE(in.failed());
+      EXPECT_EQ(words, expected) << size << " bits at " << density;
+      if (size < kLongest || density == 0 || density == 1) continue;
+      const double entropy = -(density * std::log2(density) + (1 - density) * std::log2(1 - density));
+      EXPECT_LT(static_cast<double>(out.size()), 1.07 * entropy * kLongest + 100) << density;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace tpc::test

@@ -1,0 +1,257 @@
+// Predicted frames, their floor, and recovery from drift.
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "predict/vector_code.h"
+#include "stream/assembler.h"
+#include "support/coding.h"
+#include "tpc/cutter.h"
+
+namespace tpc::test {
+namespace {
+
+const std::vector<Image>& footage() {
+  static const std::vector<Image> kClip = clip(video(256, 208), 30);
+  return kClip;
+}
+
+// Forwards and backwards for ever.
+const Image& footage_at(int index) { return footage()[std::abs((index + 29) % 58 - 29)]; }
+
+struct Viewer {
+  explicit Viewer(const VideoFormat& format) : picture(format) {}
+
+  DecodedFrame show(Bytes frame) { return must(decoder.decode(frame, picture.canvas())); }
+
+  Decoder decoder = must(Decoder::create({.threads = 1}));
+  Image picture;
+};
+
+TEST(Prediction, IsLosslessInEveryFormatAndSize) {
+  for (const PixelFormat pixel_format : all_pixel_formats()) {
+    for (const auto& [width, height] : {std::pair{1, 1}, {17, 9}, {70, 261}}) {
+      VideoFormat format = video(width, height, pixel_format);
+      format.interlacing = Interlacing::mixed;
+      Encoder encoder = must(Encoder::create(format, {.lossless = true, .key_int_max = 60}));
+      Decoder decoder = must(Decoder::create());
+      for (unsigned i = 0; i < 6; ++i) {
+        const Image image = generate(format, Pattern::scene, 2 * i);
+        const Data frame = encode(encoder, image, {.fields = {.interlaced = i >= 3}});
+        ASSERT_TRUE(decode(decoder, frame) == image) << name(pixel_format) << " " << width << " frame " << i;
+        if (width > 64) {
+          EXPECT_EQ(must(inspect(frame)).predicted, i % 3 != 0) << name(pixel_format) << " frame " << i;
+        }
+      }
+    }
+  }
+}
+
+TEST(Prediction, SavesBytesWithEveryMethod) {
+  for (int method = 0; method < kMethodCount; ++method) {
+    const auto run = [&](int key_int_max) {
+      Encoder encoder = must(
+          Encoder::create(footage()[0].format, {.method = static_cast<Method>(method), .key_int_max = key_int_max}));
+      Viewer viewer(footage()[0].format);
+      size_t bytes = 0;
+      for (int i = 0; i < 15; ++i) {
+        const Data frame = encode(encoder, footage()[i]);
+        bytes += frame.size();
+        EXPECT_FALSE(viewer.show(frame).drifting);
+      }
+      return std::pair(bytes, psnr(viewer.picture, footage()[14]));
+    };
+    const auto [alone, alone_psnr] = run(1);
+    const auto [predicted, predicted_psnr] = run(60);
+    EXPECT_LT(predicted, alone * 3 / 4) << name(static_cast<Method>(method));
+    EXPECT_GT(predicted_psnr, alone_psnr - 2) << name(static_cast<Method>(method));
+  }
+}
+
+// A viewer cut to the floor sees the reference itself. Another, cut anywhere above it, must see the same whenever it
+// is cut to the floor too. The source is the judge of the encoder's own reference: drift would pile up.
+TEST(Prediction, AnyCutAboveTheFloorKeepsTheReferenceForAThousandFrames) {
+  const VideoFormat format = footage()[0].format;
+  Encoder encoder = must(Encoder::create(
+      format, {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 200}, .threads = 1, .key_int_max = 5000}));
+  Viewer steady(format);
+  Viewer varying(format);
+  Cutter cutter = must(Cutter::create());
+  std::mt19937 random(1);
+  for (int i = 0; i < 1000; ++i) {
+    const Data frame = encode(encoder, footage_at(i));
+    const FrameInfo info = must(inspect(frame));
+    ASSERT_EQ(info.predicted, i > 0);
+    ASSERT_FALSE(steady.show(cut_to(frame, {info.floor_size})).drifting);
+    ASSERT_GT(psnr(steady.picture, footage_at(i)), 36) << i;
+
+    ASSERT_TRUE(
+        cutter.set({200 + static_cast<std::uint32_t>(random() % 2 * (random() % 800)), static_cast<int>(random() % 4)})
+            .ok());
+    const CutterOutput output = must(cutter.cut(frame));
+    ASSERT_FALSE(output.below_floor) << i;
+    const Data received = i % 10 == 9 ? cut_to(frame, {info.floor_size}) : joined(output.frame);
+    ASSERT_FALSE(varying.show(received).drifting) << i;
+    ASSERT_TRUE(received.size() > info.floor_size || varying.picture == steady.picture) << i;
+  }
+}
+
+// With `lossless`, the whole frame is exact only if both sides predict alike, while the floor is lossy.
+TEST(Prediction, TheDecodersReferenceIsTheEncodersBitForBit) {
+  const VideoFormat format = footage()[0].format;
+  Encoder encoder = must(Encoder::create(
+      format, {.rate = {.base_bitrate_kbps = 300}, .lossless = true, .threads = 1, .key_int_max = 5000}));
+  Viewer viewer(format);
+  std::mt19937 random(2);
+  for (int i = 0; i < 1000; ++i) {
+    const Data frame = encode(encoder, footage_at(i));
+    const size_t floor = must(inspect(frame)).floor_size;
+    ASSERT_LT(floor, frame.size());
+    const bool whole = i % 20 == 19;
+    viewer.show(whole ? frame : cut_to(frame, {floor + random() % (frame.size() - floor) / 4}));
+    ASSERT_TRUE(!whole || viewer.picture == footage_at(i)) << i;
+  }
+}
+
+enum class Mishap { cut_below_floor, lost_frame, late_join };
+
+// Returns the first frame after a mishap at frame 14 from which the picture is exact again.
+int recovery(const EncoderSettings& settings, Mishap mishap, const VideoFormat& format, int direction) {
+  Encoder encoder = must(Encoder::create(format, settings));
+  Viewer clean(format);
+  Viewer unlucky(format);
+  int recovered = -1;
+  for (int i = 0; i < 36; ++i) {
+    const Data frame = encode(encoder, generate(format, Pattern::scene, 500 + direction * i));
+    EXPECT_FALSE(clean.show(frame).drifting);
+    if ((mishap == Mishap::late_join && i <= 14) || (mishap == Mishap::lost_frame && i == 14)) continue;
+    const bool drifting = unlucky.show(i == 14 ? cut_to(frame, {0}) : frame).drifting;
+    if (i <= 14) continue;
+    EXPECT_TRUE(i > 15 || unlucky.picture != clean.picture);
+    EXPECT_TRUE(drifting || unlucky.picture == clean.picture) << i;
+    EXPECT_TRUE(recovered < 0 || !drifting) << i;
+    if (recovered < 0 && !drifting) recovered = i;
+  }
+  return recovered;
+}
+
+TEST(Prediction, RecoversAtTheNextBaseFrame) {
+  for (const Mishap mishap : {Mishap::cut_below_floor, Mishap::lost_frame, Mishap::late_join}) {
+    EXPECT_EQ(recovery({.key_int_max = 10}, mishap, video(96, 150), 1), 20);
+  }
+}
+
+// The scene moves up or down, so that vectors would reach into what is still stale.
+TEST(Prediction, RecoversAfterOneWholeSweep) {
+  VideoFormat interlaced = video(64, 300, PixelFormat::y444_12);
+  interlaced.interlacing = Interlacing::interleaved;
+  for (const VideoFormat& format : {video(96, 290), video(48, 70, PixelFormat::yuy2), interlaced}) {
+    for (const Mishap mishap : {Mishap::cut_below_floor, Mishap::lost_frame, Mishap::late_join}) {
+      const int direction = mishap == Mishap::lost_frame ? -1 : mishap == Mishap::late_join ? 1 : 3;
+      EXPECT_EQ(recovery({.key_int_max = 10, .intra_refresh = true}, mishap, format, direction), 30) << format.width;
+    }
+  }
+}
+
+// The scene stands still, so any pulse is the refresh's.
+TEST(Prediction, WithRefreshNoFrameExceedsItsShareAndQualityIsEven) {
+  const Image image = photograph(video(640, 400), 1);
+  Encoder encoder =
+      must(Encoder::create(image.format, {.rate = {.bitrate_kbps = 600}, .key_int_max = 20, .intra_refresh = true}));
+  Viewer viewer(image.format);
+  std::vector<double> qualities;
+  for (int i = 0; i < 100; ++i) {
+    const Data frame = encode(encoder, image);
+    EXPECT_LE(frame.size(), 2500U);
+    viewer.show(frame);
+    if (i >= 60) qualities.push_back(psnr(viewer.picture, image));
+  }
+  EXPECT_LT(std::ranges::max(qualities) - std::ranges::min(qualities), 1);
+  EXPECT_GT(std::ranges::min(qualities), psnr(decode(encode(image, at_bitrate(3000))), image));
+}
+
+TEST(Prediction, TheBitrateHoldsOverTheBuffer) {
+  const VideoFormat format = footage()[0].format;
+  for (const std::uint32_t vbv_ms : {0, 100, 2000}) {
+    Encoder encoder =
+        must(Encoder::create(format, {.rate = {.bitrate_kbps = 480}, .key_int_max = 25, .vbv_ms = vbv_ms}));
+    Cutter same_rate = must(Cutter::create({.bitrate_kbps = 480}));
+    Cutter half_rate = must(Cutter::create({.bitrate_kbps = 240}));
+    const i64 capacity = i64{60} * (vbv_ms == 0 ? 500 : vbv_ms);
+    std::array<i64, 2> queued{};
+    i64 total = 0;
+    bool warned = false;
+    for (int i = 0; i < 150; ++i) {
+      const Data frame = encode(encoder, i / 5 == 12 ? generate(format, Pattern::noise, i) : footage_at(i));
+      EXPECT_FALSE(must(same_rate.cut(frame)).frame.changed) << i;
+      const CutterOutput halved = must(half_rate.cut(frame));
+      warned |= halved.below_floor;
+      total += std::ssize(frame);
+      queued = {std::max<i64>(0, queued[0] - 2000) + std::ssize(frame),
+                std::max<i64>(0, queued[1] - 1000) + static_cast<i64>(halved.frame.size())};
+      ASSERT_LE(queued[0], capacity) << i;
+      ASSERT_LE(queued[1], capacity / 2) << i;
+    }
+    EXPECT_GT(total, 150 * 2000 * 9 / 10) << vbv_ms;
+    EXPECT_TRUE(warned);
+  }
+}
+
+TEST(Prediction, BaseFramesComeOnTimeOnRequestAndAtASceneCut) {
+  const VideoFormat format = footage()[0].format;
+  const Image other = photograph(format, 1);
+  Encoder encoder = must(Encoder::create(format, {.key_int_max = 8}));
+  std::vector<int> bases;
+  for (int i = 0; i < 24; ++i) {
+    const Data frame = encode(encoder, i < 14 ? footage_at(i) : other, {.force_base = i == 11});
+    if (must(inspect(frame)).seek_point()) bases.push_back(i);
+  }
+  EXPECT_EQ(bases, (std::vector{0, 8, 11, 14, 22}));
+}
+
+TEST(Prediction, AStillPictureCostsItsHeaderAndAChangeIsNotMissed) {
+  Image image = photograph(video(1920, 1080));
+  Encoder encoder = must(Encoder::create(image.format, {.key_int_max = 60}));
+  Viewer viewer(image.format);
+  const auto next_size = [&] {
+    const Data frame = encode(encoder, image);
+    viewer.show(frame);
+    return frame.size();
+  };
+  for (int i = 0; i < 4; ++i) next_size();
+  for (int i = 0; i < 4; ++i) EXPECT_LT(next_size(), 200U);
+
+  const size_t pixel = size_t{1920} * 700 + 900;
+  for (size_t x = 0; x < 4; ++x) image.bytes[pixel + x] ^= 128;
+  EXPECT_LT(next_size(), 400U);
+  EXPECT_NEAR(viewer.picture.bytes[pixel], image.bytes[pixel], 25);
+
+  const double before = psnr(viewer.picture, image);
+  ASSERT_TRUE(encoder.set_rate({.quality = 98}).ok());
+  next_size();
+  EXPECT_GT(psnr(viewer.picture, image), before + 2);
+}
+
+TEST(Prediction, VectorsFarOutsideSeeThePicturesCorners) {
+  const Image image = generate(video(50, 40, PixelFormat::gray8), Pattern::noise);
+  const Data base = encode(image, {.lossless = true, .key_int_max = 60});
+  for (const Vector vector : {Vector{-32768, -32768}, Vector{32767, -301}, Vector{-999, 32767}, Vector{403, 302}}) {
+    std::array<Vector, 12> vectors;
+    vectors.fill(vector);
+    std::array<u64, max_vector_words(12)> words{};
+    BitWriter bits(words.data());
+    write_vectors({vectors.data(), 4, 3}, bits);
+    Assembler assembler(image.format);
+    assembler.store(0).add(bits.bytes(), kTopPlane, 0);
+    Header header = must(read_header(base));
+    header.info.predicted = true;
+
+    Decoder decoder = must(Decoder::create());
+    decode(decoder, base);
+    const u8 corner = image.bytes[(vector.y > 0 ? 39 * 50 : 0) + (vector.x > 0 ? 49 : 0)];
+    EXPECT_EQ(decode(decoder, assembler.assemble(header, 1)).bytes, Data(image.bytes.size(), corner));
+  }
+}
+
+}  // namespace
+}  // namespace tpc::test
