@@ -26,6 +26,12 @@ FilePlayer::FilePlayer(GstElement* element, GstPad* sink, GstPad* source, Framer
   gst_segment_init(&segment_, GST_FORMAT_TIME);
 }
 
+bool FilePlayer::stop() {
+  const std::lock_guard turn(control_);
+  stopped_ = true;
+  return gst_pad_stop_task(sink_) != FALSE;
+}
+
 Owned<GstBuffer> FilePlayer::read(guint64 offset, guint size) {
   GstBuffer* buffer = nullptr;
   const GstFlowReturn flow = gst_pad_pull_range(sink_, offset, size, &buffer);
@@ -123,6 +129,8 @@ bool FilePlayer::seek(GstEvent* event) {
   gint64 stop = 0;
   gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
   if (format != GST_FORMAT_TIME || rate <= 0 || (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) != 0) return false;
+  const std::lock_guard turn(control_);
+  if (stopped_) return false;
   // Every sink of a pipeline sends the same seek.
   if (seqnum_.exchange(gst_event_get_seqnum(event)) == gst_event_get_seqnum(event)) return true;
 

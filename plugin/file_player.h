@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <mutex>
 #include <optional>
 
 #include "file_index.h"
@@ -16,6 +17,7 @@ class FilePlayer {
   FilePlayer(GstElement* element, GstPad* sink, GstPad* source, Framer& framer, FrameOutput& output);
 
   bool start() { return gst_pad_start_task(sink_, run_step, this, nullptr) != FALSE; }
+  bool stop();
 
   GstFlowReturn deliver(Owned<GstBuffer> buffer, const FrameInfo& info);
 
@@ -42,6 +44,9 @@ class FilePlayer {
   FrameOutput& output_;
   std::atomic<GstClockTime> duration_ = GST_CLOCK_TIME_NONE;
   std::atomic<guint32> seqnum_ = gst_util_seqnum_next();
+
+  std::recursive_mutex control_;  // Seeks and stop() take turns. A message's handler may seek from within a seek.
+  bool stopped_ = false;
 
   // The sink pad's stream lock guards the rest.
   std::optional<FileIndex> index_;

@@ -1,5 +1,8 @@
 // tpparse: bytes in any chunking to frames. It is no GstBaseParse, which for an exact seek reads all that comes before
 // the target, and takes a file's times to rise.
+#include <algorithm>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -77,7 +80,8 @@ gboolean activate_mode(GstPad* pad, GstObject* object, GstPadMode mode, gboolean
     state.player.change([&](std::shared_ptr<FilePlayer>& own) { own = std::move(player); });
   };
   if (!active) {
-    const gboolean stopped = gst_pad_stop_task(pad);
+    const std::shared_ptr<FilePlayer> player = state.player.get();
+    const bool stopped = !player || player->stop();
     set_player(nullptr);
     return stopped;
   }

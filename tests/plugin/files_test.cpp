@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <random>
+#include <thread>
 
 #include "sanitized.h"
 #include "support/player.h"
@@ -162,7 +163,7 @@ TEST_F(Files, ASegmentPlaysFromItsStartToItsStop) {
 TEST_F(Files, RapidSeeksAndRestartsEndOnTheRightFrame) {
   const Frames frames = encode_scene(kFormat, 100);
   const std::vector<Image> images = decode_all(frames);
-  Player player("filesrc location=" + write(frames) + " ! tpparse ! queue ! tpcut ! tpdec");
+  Player player("filesrc location=" + write(frames) + " ! tpparse name=parser ! queue ! tpcut ! tpdec");
   for (int i = 0; i < 100; ++i) {
     gst_element_set_state(player.get(), GST_STATE_PLAYING);
     if (i % 2 == 0) player.set_state(GST_STATE_PLAYING);
@@ -172,6 +173,17 @@ TEST_F(Files, RapidSeeksAndRestartsEndOnTheRightFrame) {
   for (int i = 0; i < 200; ++i) {
     ASSERT_TRUE(gst_element_seek_simple(player.get(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, at(i * 37 % 110)));
   }
+  player.set_state(GST_STATE_PAUSED);
+  const Owned<GstPad> pad(gst_element_get_static_pad(player.element("parser").get(), "src"));
+  const auto seek_often = [&] {
+    for (int i = 0; i < 200; ++i) {
+      gst_pad_send_event(pad.get(), gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
+                                                       at(i % 50), GST_SEEK_TYPE_NONE, 0));
+    }
+  };
+  std::thread other(seek_often);
+  seek_often();
+  other.join();
   EXPECT_TRUE(player.seek(at(77)).image == images[77]);
 }
 
