@@ -49,11 +49,10 @@ int run_encode(const Options& options) {
   Y4mReader reader(job.input);
   const VideoFormat& format = reader.format();
   Encoder encoder = must(Encoder::create(format, options.encoder), job.input);
-  std::vector<std::uint8_t> picture(packed_size(format));
   bool written = false;
-  while (const std::optional<FieldFlags> fields = reader.read(picture)) {
+  while (const std::optional<FieldFlags> fields = reader.read()) {
     const FrameOptions frame{timing_of(job.progress.frames(), format.frame_rate), *fields};
-    const Bytes bytes = must(encoder.encode(packed_const_picture(format, picture), frame), job.input).bytes;
+    const Bytes bytes = must(encoder.encode(reader.picture(), frame), job.input).bytes;
     if (bytes.empty()) job.progress.warn(kSkipped);
     written = written || !bytes.empty();
     job.output.write(bytes);

@@ -57,6 +57,24 @@ std::string text_of(Fraction ratio) {
   return std::to_string(ratio.numerator) + ":" + std::to_string(ratio.denominator);
 }
 
+// How y4menc of GStreamer 1.22 writes a picture: as it lay in memory, with rows of a multiple of four bytes.
+struct PaddedLayout {
+  explicit PaddedLayout(const VideoFormat& format) {
+    const bool half_height = format.pixel_format == PixelFormat::i420;
+    const std::ptrdiff_t height = half_height ? (format.height + 1) & ~1 : format.height;
+    for (std::size_t plane = 0; plane < 3; ++plane) {
+      const bool half_width = plane > 0 && format.pixel_format != PixelFormat::y444;
+      strides.at(plane) = ((half_width ? (format.width + 1) / 2 : format.width) + 3) & ~3;
+      offsets.at(plane) = size;
+      size += strides.at(plane) * (plane > 0 && half_height ? height / 2 : height);
+    }
+  }
+
+  std::array<std::ptrdiff_t, 3> strides{};
+  std::array<std::size_t, 3> offsets{};
+  std::size_t size = 0;
+};
+
 // For a message, since the text is a stranger's.
 std::string printable(std::string text) {
   std::ranges::replace_if(
@@ -83,6 +101,7 @@ Y4mReader::Y4mReader(Input& input) : input_(input) {
   }
   format_.pixel_format = sampling->format;
   format_.colour.chroma_site = sampling->chroma_site;
+  from_gstreamer_ = line->starts_with(" C420 W") || line->starts_with(" C422 W") || line->starts_with(" C444 W");
 }
 
 void Y4mReader::take_tag(const std::string& tag, std::string& sampling) {
@@ -111,7 +130,7 @@ std::optional<std::string> Y4mReader::read_tags(std::string_view magic) {
   std::string line;
   while (!line.ends_with('\n')) {
     std::uint8_t byte = 0;
-    if (input_.read({&byte, 1}) == 0) {
+    if (read_bytes({&byte, 1}) == 0) {
       if (line.empty()) return line;
       throw input_.error("it is cut off in a header, after " + std::to_string(pictures_) + " frames");
     }
@@ -122,14 +141,44 @@ std::optional<std::string> Y4mReader::read_tags(std::string_view magic) {
   return line.substr(magic.size());
 }
 
-std::optional<FieldFlags> Y4mReader::read(std::span<std::uint8_t> picture) {
+std::size_t Y4mReader::read_bytes(std::span<std::uint8_t> bytes) {
+  const auto known = static_cast<std::ptrdiff_t>(std::min(bytes.size(), ahead_.size()));
+  std::copy_n(ahead_.begin(), known, bytes.begin());
+  ahead_.erase(ahead_.begin(), ahead_.begin() + known);
+  return known + input_.read(bytes.subspan(known));
+}
+
+bool Y4mReader::rows_are_padded() {
+  const std::size_t packed = packed_size(format_);
+  if (!from_gstreamer_ || PaddedLayout(format_).size == packed) return false;
+  const std::string_view magic = "FRAME";
+  ahead_.resize(packed + magic.size());
+  ahead_.resize(input_.read(ahead_));
+  const Bytes next = Bytes(ahead_).subspan(std::min(packed, ahead_.size()));
+  return !std::equal(next.begin(), next.end(), magic.begin());
+}
+
+ConstPicture Y4mReader::picture() const {
+  ConstPicture view = packed_const_picture(format_, picture_);
+  if (!padded_) return view;
+  const PaddedLayout layout(format_);
+  view.strides = layout.strides;
+  for (std::size_t plane = 0; plane < 3; ++plane) view.planes.at(plane) = &picture_[layout.offsets.at(plane)];
+  return view;
+}
+
+std::optional<FieldFlags> Y4mReader::read() {
   const std::optional<std::string> line = read_tags("FRAME");
   if (!line) {
     throw input_.error("no FRAME header follows frame " + std::to_string(pictures_) +
-                       "; the pictures are not of the size that the Y4M header gives, or their rows are padded");
+                       "; the pictures are not of the size that the Y4M header gives");
   }
   if (line->empty()) return std::nullopt;
-  if (input_.read(picture) < picture.size()) {
+  if (pictures_ == 0) {
+    padded_ = rows_are_padded();
+    picture_.resize(padded_ ? PaddedLayout(format_).size : packed_size(format_));
+  }
+  if (read_bytes(picture_) < picture_.size()) {
     throw input_.error("it is cut off in a picture, after " + std::to_string(pictures_) + " frames");
   }
   ++pictures_;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "files.h"
 #include "tpc/picture.h"
@@ -17,15 +18,28 @@ class Y4mReader {
 
   [[nodiscard]] const VideoFormat& format() const { return format_; }
 
-  // Fills `picture`, of the format's packed size. Nothing at the end of the stream.
-  std::optional<FieldFlags> read(std::span<std::uint8_t> picture);
+  // Reads the next picture, of a format that an encoder has accepted. Nothing at the end of the stream.
+  std::optional<FieldFlags> read();
+
+  // The last one read.
+  [[nodiscard]] ConstPicture picture() const;
 
  private:
   // The words of the next line, after `magic`. Nothing if the line starts otherwise; none at the end of the stream.
   std::optional<std::string> read_tags(std::string_view magic);
   void take_tag(const std::string& tag, std::string& sampling);
 
+  // As Input::read(), but first gives what was read ahead.
+  std::size_t read_bytes(std::span<std::uint8_t> bytes);
+
+  // Looks at what follows the first picture.
+  bool rows_are_padded();
+
   Input& input_;
+  std::vector<std::uint8_t> ahead_;
+  std::vector<std::uint8_t> picture_;
+  bool from_gstreamer_ = false;
+  bool padded_ = false;
   VideoFormat format_;
   std::uint64_t pictures_ = 0;
 };

@@ -81,6 +81,23 @@ TEST_F(Tpc, ReadsTheHeadersThatOthersWrite) {
   EXPECT_EQ(must(inspect(scratch_.read("a.tpc"))).fields, (FieldFlags{true, true, true, false}));
 }
 
+TEST_F(Tpc, ReadsThePaddedRowsThatGstreamerWrites) {
+  // GStreamer is told the packed layout of our picture, and copies it into its own.
+  const std::vector<std::pair<VideoFormat, std::string>> cases{
+      {video(66, 35), "i420 plane-strides='<66,33,33>' plane-offsets='<0,2310,2904>'"},
+      {video(65, 7, PixelFormat::y42b), "y42b plane-strides='<65,33,33>' plane-offsets='<0,455,686>'"},
+      {video(33, 9, PixelFormat::y444), "y444 plane-strides='<33,33,33>' plane-offsets='<0,297,594>'"}};
+  for (const auto& [format, layout] : cases) {
+    const Image image = generate(format, Pattern::noise);
+    scratch_.write("a.raw", end_to_end({image.bytes, image.bytes}));
+    run("gst-launch-1.0 -q filesrc location=a.raw ! rawvideoparse width=" + std::to_string(format.width) +
+        " height=" + std::to_string(format.height) + " frame-size=" + std::to_string(image.bytes.size()) +
+        " format=" + layout + " ! y4menc ! fdsink | tpc encode - a.tpc --lossless");
+    const Data stream = scratch_.read("a.tpc");
+    EXPECT_TRUE(decode(Bytes(stream).subspan(must(inspect(stream)).size)) == image) << layout;
+  }
+}
+
 TEST_F(Tpc, EveryFlagReachesTheEncoder) {
   const std::vector<std::pair<std::string, EncoderSettings>> cases{
       {"", {}},
