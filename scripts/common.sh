@@ -12,6 +12,10 @@ die() {
   exit 1
 }
 
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 # configure DIR [OPTION...]: sets up a build folder, or gives new options to one that exists.
 configure() {
   local folder=$1 log
