@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Runs the example given as the argument, and holds each frame that it reports to its share."""
 
 import re
