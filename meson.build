@@ -24,6 +24,9 @@ subdir('codec')
 if get_option('plugin')
   subdir('plugin')
 endif
+if get_option('tools')
+  subdir('tools')
+endif
 
 # A project that embeds this one wants none of the rest.
 if meson.is_subproject()
@@ -31,9 +34,6 @@ if meson.is_subproject()
 endif
 if get_option('examples')
   subdir('examples')
-endif
-if get_option('tools')
-  subdir('tools')
 endif
 if get_option('tests')
   subdir('tests')
