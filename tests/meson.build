@@ -46,6 +46,10 @@ if get_option('plugin')
     'GST_REGISTRY_FORK': 'no',
   }
   subdir('plugin')
+  # Python cannot load a sanitized plugin.
+  if get_option('b_sanitize') == 'none'
+    subdir('reference')
+  endif
 endif
 
 subdir('library')

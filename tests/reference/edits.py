@@ -1,0 +1,179 @@
+"""What can happen to a frame on its way to a decoder."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import groupby
+from random import Random
+
+import numpy as np
+
+from body import VECTOR_PLANE, Layer, read_body
+from conventions import Bytes, checksum
+from header import Header
+
+Edit = Callable[[bytes, Random], bytes]
+
+
+def _fixed(value: int, size: int = 4) -> bytes:
+    return value.to_bytes(size, "little")
+
+
+def _varint(value: int) -> bytes:
+    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + _varint(value >> 7)
+
+
+def _layers(frame: bytes) -> list[Layer]:
+    return read_body(Header(frame), frame)[0]
+
+
+def _flip(data: bytes, offset: int, random: Random) -> bytes:
+    return data[:offset] + bytes([data[offset] ^ 1 << random.randrange(8)]) + data[offset + 1:]
+
+
+def with_field(frame: bytes, offset: int, field: bytes) -> bytes:
+    """Overwrites part of the header, and mends its checksum."""
+    size = frame[5]
+    header = frame[:offset] + field + frame[offset + len(field):size - 4]
+    return header + _fixed(checksum(header)) + frame[size:]
+
+
+def with_layers(frame: bytes, layers: list[Layer]) -> bytes:
+    """Replaces the body by one whose checksums hold."""
+    result = frame[:frame[5]]
+    for _, group in groupby(layers, lambda layer: layer.group_start):
+        content = b"".join(bytes([layer.slice | 128, layer.plane]) + _varint(len(layer.data)) + layer.data
+                           for layer in group)
+        result += _varint(len(content)) + _fixed(checksum(content)) + content
+    return with_field(result, 6, _fixed(len(result)) + _fixed(0))
+
+
+def whole(frame: bytes, _: Random) -> bytes:
+    return frame
+
+
+def cut(frame: bytes, random: Random) -> bytes:
+    last = random.choice(_layers(frame))
+    group = Bytes(frame, last.group_start)
+    complete = group.varint() + 4 + group.position == last.end
+    tail = 0 if complete else checksum(frame[last.group_start:last.end])
+    return with_field(frame[:last.end], 6, _fixed(last.end) + _fixed(tail))
+
+
+def truncated(frame: bytes, random: Random) -> bytes:
+    return frame[:random.randrange(frame[5], len(frame))]
+
+
+def only_header(frame: bytes, random: Random) -> bytes:
+    return frame[:frame[5] + random.randrange(6)]
+
+
+def padded(frame: bytes, random: Random) -> bytes:
+    return cut(frame, random) + random.randbytes(20)
+
+
+def damaged(frame: bytes, random: Random) -> bytes:
+    return _flip(frame, random.randrange(frame[5], len(frame)), random)
+
+
+def damaged_tail(frame: bytes, random: Random) -> bytes:
+    frame = cut(frame, random)
+    return _flip(frame, len(frame) - 1, random)
+
+
+def damaged_head(frame: bytes, random: Random) -> bytes:
+    return _flip(frame, frame[5] + random.randrange(8), random)
+
+
+def damaged_header(frame: bytes, random: Random) -> bytes:
+    return _flip(frame, random.randrange(frame[5]), random)
+
+
+def wrong_bits(frame: bytes, random: Random) -> bytes:
+    """Damage that no checksum finds, as are the edits below."""
+    layers = _layers(frame)
+    index = min(random.randrange(len(layers)), random.randrange(len(layers)))
+    data = layers[index].data
+    layers[index] = replace(layers[index], data=_flip(data, random.randrange(len(data)), random))
+    return with_layers(frame, layers)
+
+
+def short_layer(frame: bytes, random: Random) -> bytes:
+    layers = _layers(frame)
+    index = random.randrange(len(layers))
+    layers[index] = replace(layers[index], data=layers[index].data[:random.randrange(len(layers[index].data))])
+    return with_layers(frame, layers)
+
+
+def missing_layer(frame: bytes, random: Random) -> bytes:
+    layers = _layers(frame)
+    del layers[random.randrange(len(layers))]
+    return with_layers(frame, layers)
+
+
+def wrong_label(frame: bytes, random: Random) -> bytes:
+    layers = _layers(frame)
+    index = random.randrange(len(layers))
+    layers[index] = random.choice([replace(layers[index], slice=random.randrange(3)),
+                                   replace(layers[index], plane=random.choice([0, 31, 32]))])
+    return with_layers(frame, layers)
+
+
+def _u(value: int, count: int) -> list[int]:
+    return [value >> index & 1 for index in range(count)]
+
+
+def _golomb(value: int) -> list[int]:
+    zeros = (value + 1).bit_length() - 1
+    return zeros * [0] + [1] + _u(value + 1, zeros)
+
+
+def _pack(bits: list[int]) -> bytes:
+    return np.packbits(bits, bitorder="little").tobytes()
+
+
+def _random_string(length: int, random: Random) -> list[int]:
+    t = length.bit_length() - 1
+    return [1] + _u(t, 5) + _u(length, t) + ([0, 1] if length > 16 else []) + random.choices([0, 1], k=length - 1)
+
+
+def random_steps(frame: bytes, random: Random) -> bytes:
+    """Many planes, which make values wrap, in layers that are longer than an encoder's."""
+    start = _u(random.randint(10, 28), 5)
+    layers = [layer for layer in _layers(frame) if layer.plane == VECTOR_PLANE]
+    for _ in range(2):
+        bits = start + _golomb(random.randrange(8, 70))
+        for _ in range(6):
+            bits += _random_string(random.choice([3, 40, 1500]), random)
+        layers.append(Layer(0, 0, _pack(bits) + random.randbytes(2700), 0, 0))
+        start = []
+    return with_layers(frame, layers)
+
+
+def random_vectors(frame: bytes, random: Random) -> bytes:
+    """They reach far outside the picture, and wrap. A base frame gains a layer of them."""
+    bits = [bit for _ in range(100) for bit in _golomb(random.randrange(1 << random.choice([0, 0, 0, 1, 4, 8, 18])))]
+    others = [layer for layer in _layers(frame) if layer.plane != VECTOR_PLANE or layer.slice > 0]
+    return with_layers(frame, [Layer(0, VECTOR_PLANE, _pack(bits), 0, 0)] + others)
+
+
+def no_floor(frame: bytes, _: Random) -> bytes:
+    """The encoder's last extension is the floor, unless there is a refresh."""
+    edited = with_field(frame, frame[5] - 10, _fixed(0))
+    if Header(edited).floor:
+        raise RuntimeError("the floor is not the last extension")
+    return edited
+
+
+def wrong_step(frame: bytes, random: Random) -> bytes:
+    return with_field(frame, 35, _fixed(random.randrange(5377), 2) + random.randbytes(2))
+
+
+def wrong_coding(frame: bytes, random: Random) -> bytes:
+    """Flips lossless, overlap or predicted."""
+    return with_field(frame, 34, bytes([frame[34] ^ random.choice([32, 64, 128])]))
+
+
+SHORTENED: list[Edit] = [cut, truncated, only_header, padded]
+DAMAGED: list[Edit] = [damaged, damaged_tail, damaged_head, damaged_header]
+WRONG: list[Edit] = [wrong_bits, short_layer, missing_layer, wrong_label, wrong_step, wrong_coding, random_steps,
+                     random_vectors, no_floor]

@@ -1,0 +1,116 @@
+"""docs/format.md, "Header" and "Components, fields and slices"."""
+
+from dataclasses import dataclass
+
+from conventions import Bytes, Invalid, checksum, divide_up
+
+
+@dataclass(frozen=True)
+class Component:
+    depth: int
+    halved_x: bool = False
+    halved_y: bool = False
+
+
+def _yuv(depth: int, halved_x: bool, halved_y: bool) -> list[Component]:
+    return [Component(depth)] + 2 * [Component(depth, halved_x, halved_y)]
+
+
+YCOCG = [Component(8), Component(9), Component(9)]
+COMPONENTS = {
+    **dict.fromkeys([0, 1, 2], _yuv(8, True, True)),
+    **dict.fromkeys([3, 4, 5], _yuv(8, True, False)),
+    6: _yuv(8, False, False),
+    7: [Component(8)],
+    **dict.fromkeys([8, 9, 10, 11], YCOCG),
+    **dict.fromkeys([12, 18], _yuv(10, True, True)),
+    13: _yuv(10, True, False),
+    14: _yuv(10, False, False),
+    15: _yuv(12, True, True),
+    16: _yuv(12, True, False),
+    17: _yuv(12, False, False),
+    19: [Component(16)],
+}
+
+
+def _require(allowed: bool, what: str) -> None:
+    if not allowed:
+        raise Invalid(f"the header has a wrong {what}")
+
+
+class Header:
+    """The fields that bear on the picture. Raises Invalid for a frame that is refused."""
+
+    def __init__(self, frame: bytes) -> None:
+        start = Bytes(frame)
+        _require(start.take(4) == b"\x89TPC", "sync word")
+        version, self.size = start.take(2)
+        _require(6 + 4 <= self.size <= len(frame), "size")
+        _require(checksum(frame[:self.size - 4]) == Bytes(frame, self.size - 4).fixed(4), "checksum")
+        _require(version == 1, "version")
+
+        self.floor = 0
+        self.refresh: tuple[int, int] | None = None
+        reader = Bytes(frame[:self.size - 4], 6)
+        self._read_fields(reader)
+        while reader.left():
+            tag, size = reader.take(2)
+            self._read_extension(tag, Bytes(reader.take(size)))
+        _require(self.size <= self.length <= self._greatest_length(), "length")
+
+    def _read_fields(self, reader: Bytes) -> None:
+        self.length, self.tail_checksum = reader.fixed(4), reader.fixed(4)
+        reader.take(2 + 8)  # number and time
+        self.width, self.height = reader.fixed(2), reader.fixed(2)
+        _require(1 <= self.width <= 16384 and 1 <= self.height <= 16384, "width or height")
+        pixel_format, _matrix, _transfer, _primaries, colour, scan, coding = reader.take(7)
+        _require(pixel_format in COMPONENTS, "pixel format")
+        self.components = COMPONENTS[pixel_format]
+        _require(colour & 3 != 3 and colour < 64, "range or chroma site")
+        self.interlacing = scan & 3
+        _require(self.interlacing != 3 and scan >> 2 & 3 != 3, "interlacing")
+        self.fields = 2 if self.interlacing == 1 or (self.interlacing == 2 and scan & 16) else 1
+        _require(coding & 7 == 0, "method, for this decoder")
+        _require(coding >> 3 & 3 == 1, "block size")
+        self.lossless, self.overlap, self.predicted = bool(coding & 32), bool(coding & 64), bool(coding & 128)
+        _require(not (self.overlap and self.predicted), "overlap")
+        self.step_code, self.tilt, self.bias = reader.fixed(2), reader.fixed(1), reader.fixed(1)
+        _require(self.step_code <= 5376, "step code")
+        frames, seconds = reader.varint(), reader.varint()
+        _require(frames < 1 << 31 and 0 < seconds < 1 << 31, "frame rate")
+
+    def _read_extension(self, tag: int, content: Bytes) -> None:
+        _require(tag < 128, "extension")
+        if tag == 1:
+            _require(0 < content.varint() < 1 << 31 and 0 < content.varint() < 1 << 31, "pixel aspect")
+        elif tag in (2, 3):
+            content.take(24 if tag == 2 else 4)
+        elif tag == 4:
+            content.varint()
+        elif tag == 5:
+            _require(content.varint() < 1 << 31, "buffer")
+        elif tag == 6:
+            self.floor = content.fixed(4)
+            content.take(2)  # reserve
+            _require(self.floor == 0 or self.floor >= self.size, "floor")
+        elif tag == 7:
+            self.refresh = content.fixed(2), content.fixed(2)
+            _require(self.refresh[0] < self.refresh[1], "refresh")
+
+    def _greatest_length(self) -> int:
+        fields = 2 if self.interlacing else 1
+        slices = fields * divide_up(divide_up(self.height, fields), 128)
+        samples = sum(divide_up(rows, 32) * 32 * divide_up(columns, 16) * 16
+                      for rows, columns in map(self.shape, self.components))
+        return 4096 * slices + (3 if self.components[0].depth == 8 else 4) * samples
+
+    def shape(self, component: Component) -> tuple[int, int]:
+        """The component's rows and columns in the whole frame."""
+        return divide_up(self.height, 1 + component.halved_y), divide_up(self.width, 1 + component.halved_x)
+
+    def field_shape(self, component: Component, field: int) -> tuple[int, int]:
+        rows, columns = self.shape(component)
+        return len(range(field, rows, self.fields)), columns
+
+    def slices_in_field(self) -> int:
+        return divide_up(divide_up(self.height, self.fields), 128)

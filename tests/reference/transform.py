@@ -1,0 +1,57 @@
+"""docs/format.md, "Inverse transform". Each function works along the last axis, on values of `width` bits."""
+
+import numpy as np
+
+from conventions import Array, mul, wrap
+
+M = [
+    [-4870, -9408, 1496, -949],
+    [6403, -6826, -7579, -690],
+    [830, 4131, -4522, -4884],
+    [327, 113, 1286, -3102],
+]
+
+
+def idct(values: Array, width: int) -> Array:
+    def w(value: Array) -> Array:
+        return wrap(value, width)
+
+    def unrotate(a: Array, b: Array, outer: int, inner: int) -> tuple[Array, Array]:
+        a = w(a + mul(b, outer))
+        b = w(b - mul(a, inner))
+        return w(a + mul(b, outer)), b
+
+    x0, x1, x2, x3, x4, x5, x6, x7 = (values[..., index::8] for index in range(8))
+    x7, x1 = unrotate(x7, x1, 26892, 32138)
+    x3, x5 = unrotate(x3, x5, 9940, 18205)
+    d1, d0 = w(x1 - x5), w(x3 + x7)
+    h3, h2 = w(x1 - (d1 >> 1)), w(x7 - (d0 >> 1))
+    d1, h2 = unrotate(d1, h2, 27146, 11585)
+    x2, x6 = unrotate(x2, x6, 6518, 12540)
+    x4, x0 = unrotate(x4, x0, 13573, 23170)
+    s2, s3 = w(x0 + x6), w(x4 - x2)
+    m1, m0 = w(x0 - (s2 >> 1)), w(x4 - (s3 >> 1))
+    x0, x1, x2, x3 = m0 + (d0 >> 1), m1 + (d1 >> 1), h2 + (s2 >> 1), h3 + (s3 >> 1)
+    return w(np.stack([x0, x1, x2, x3, s3 - x3, s2 - x2, x1 - d1, x0 - d0], axis=-1).reshape(values.shape))
+
+
+def unfilter(values: Array, width: int) -> Array:
+    edges = np.arange(8, values.shape[-1], 8)
+    d = [wrap(values[..., edges - 1 - j] - values[..., edges + j], width) for j in range(4)]
+    result = values.copy()
+    for i in range(4):
+        e = sum(mul(d[j], M[i][j]) for j in range(4))
+        result[..., edges - 1 - i] += e
+        result[..., edges + i] -= e
+    return wrap(result, width)
+
+
+def inverse_transform(coefficients: Array, width: int, overlap: bool) -> Array:
+    """Rows and then columns of the last two axes."""
+    values = coefficients
+    for _ in range(2):
+        values = idct(values, width)
+        if overlap:
+            values = unfilter(values, width)
+        values = values.swapaxes(-1, -2)
+    return values
