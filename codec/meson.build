@@ -114,3 +114,5 @@ tpcodec_internal_dep = declare_dependency(
   include_directories: private_include,
   dependencies: [tpcodec_dep, isal_dep, threads_dep],
 )
+
+subdir('link')

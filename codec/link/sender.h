@@ -1,0 +1,101 @@
+// The sending end of a link: frames and feedback in, datagrams out. It owns no socket and reads no clock.
+#pragma once
+
+#include "link/estimator.h"
+#include "link/pacer.h"
+#include "tpc/cutter.h"
+
+namespace tpc::link {
+
+// What IPv4 and UDP add to a datagram.
+inline constexpr size_t kNetworkOverhead = 28;
+
+struct SenderSettings {
+  size_t mtu = 1200;
+  size_t trailer_size = 0;  // What the caller appends to every datagram, within the MTU.
+  RateLimits limits{};
+  // Choose these at random.
+  u32 ssrc = 0;
+  i64 first_index = 0;
+  u32 first_timestamp = 0;
+};
+
+struct Datagram {
+  Data bytes;
+  i64 index;  // The RTP sequence number, and above it the count of wraps.
+};
+
+struct SentFrame {
+  size_t size = 0;  // 0: the rate is too low for this frame, and it is skipped.
+  bool cut = false;
+  bool damaged = false;
+};
+
+struct SenderStats {
+  u32 link_kbps = 0;
+  Time round_trip{};
+  u64 packets = 0;
+  u64 packets_lost = 0;
+  u64 wire_bytes = 0;
+  bool silent = false;  // No feedback is coming.
+};
+
+class Sender {
+ public:
+  static Result<Sender> create(const SenderSettings& settings, Time now);
+
+  void set_limits(const RateLimits& limits) { estimator_.set_limits(limits); }
+
+  // Cuts the frame to the link's rate, and queues it. `timing.time` sets its RTP timestamp.
+  Result<SentFrame> push(Bytes frame, const Timing& timing, Time now);
+
+  // The next datagram that is due. Call it until it gives nothing, and again at deadline().
+  std::optional<Datagram> pop(Time now);
+  [[nodiscard]] std::optional<Time> deadline() const;
+
+  // Nothing of any frame is left to send.
+  [[nodiscard]] bool drained() const { return !pacer_.due(); }
+
+  // Takes a datagram from the receiver.
+  void receive(Bytes datagram, Time now);
+
+  // The RTCP datagram that ends the stream.
+  [[nodiscard]] Data goodbye() const;
+
+  // True once for each request for a base frame, at a bounded rate.
+  bool take_picture_request(Time now);
+
+  // The rate, without headers or parity, that frames can count on here and beyond the receiver. 0 while nobody
+  // answers: an absent viewer must not lower the floor of the others.
+  [[nodiscard]] u32 lowest_kbps(Time now) const;
+
+  [[nodiscard]] SenderStats stats() const;
+
+ private:
+  Sender(const SenderSettings& settings, Cutter cutter, Time now);
+
+  [[nodiscard]] size_t overhead() const { return kRtpHeaderSize + settings_.trailer_size + kNetworkOverhead; }
+  Time duration_of(const FrameInfo& info, const Timing& timing, Time now);
+  Datagram wrap(const PacedPayload& payload, Time now);
+
+  SenderSettings settings_;
+  Cutter cutter_;
+  Estimator estimator_;
+  Pacer pacer_;
+  SentLog log_;
+  SenderStats stats_;
+  Time start_;
+  Time last_sent_;
+  std::optional<Time> last_pushed_;
+  u32 timestamp_;
+  u16 frame_number_ = 0;
+  u32 frame_kbps_;
+  size_t unspent_ = 0;  // Bytes on the wire that the last cut left.
+  std::optional<u32> receiver_ssrc_;
+  u32 remote_kbps_ = 0;
+  Time remote_kbps_expiry_{};
+  bool picture_wanted_ = false;
+  Time next_picture_request_;
+};
+
+}  // namespace tpc::link
