@@ -1,11 +1,12 @@
 gst_deps = []
-foreach module : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-video-1.0']
+foreach module : ['gstreamer-1.0', 'gstreamer-base-1.0', 'gstreamer-rtp-1.0', 'gstreamer-video-1.0']
   gst_deps += dependency(module, version: '>=1.20', include_type: 'system')
 endforeach
 if meson.get_compiler('cpp').get_id() == 'clang'
   # GStreamer's macros, such as GST_EVENT_IS_STICKY, mix enumerations.
   gst_deps += declare_dependency(compile_args: '-Wno-deprecated-enum-enum-conversion')
 endif
+srtp_dep = dependency('libsrtp2', version: '>=2.3', include_type: 'system')
 
 plugin_sources = files(
   'buffers.cpp',
@@ -15,6 +16,15 @@ plugin_sources = files(
   'file_player.cpp',
   'frame_output.cpp',
   'framer.cpp',
+  'link/received_frames.cpp',
+  'link/receiving_end.cpp',
+  'link/rtptpdepay.cpp',
+  'link/rtptppay.cpp',
+  'link/sending_end.cpp',
+  'link/socket.cpp',
+  'link/srtp.cpp',
+  'link/tpsink.cpp',
+  'link/tpsrc.cpp',
   'plugin.cpp',
   'tpcut.cpp',
   'tpdec.cpp',
@@ -39,7 +49,7 @@ plugin_library = shared_module(
   plugin_sources,
   cpp_args: ['-DPACKAGE="tpcodec"', '-DTPC_VERSION="@0@"'.format(meson.project_version())],
   link_args: ['-Wl,--exclude-libs,ALL'],
-  dependencies: [tpcodec_dep, gst_deps],
+  dependencies: [tpcodec_dep, link_dep, srtp_dep, gst_deps],
   gnu_symbol_visibility: 'inlineshidden',
   install: true,
   install_dir: plugin_install_dir,

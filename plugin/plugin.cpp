@@ -8,6 +8,10 @@ GST_ELEMENT_REGISTER_DECLARE(tpdec);
 GST_ELEMENT_REGISTER_DECLARE(tpcut);
 GST_ELEMENT_REGISTER_DECLARE(tpparse);
 GST_TYPE_FIND_REGISTER_DECLARE(tpc);
+GST_ELEMENT_REGISTER_DECLARE(rtptppay);
+GST_ELEMENT_REGISTER_DECLARE(rtptpdepay);
+GST_ELEMENT_REGISTER_DECLARE(tpsink);
+GST_ELEMENT_REGISTER_DECLARE(tpsrc);
 
 static gboolean plugin_init(GstPlugin* plugin) {
   GST_DEBUG_CATEGORY_INIT(tpc_debug, "tpcodec", 0, "tpcodec elements");
@@ -17,6 +21,10 @@ static gboolean plugin_init(GstPlugin* plugin) {
   registered &= GST_ELEMENT_REGISTER(tpcut, plugin) != FALSE;
   registered &= GST_ELEMENT_REGISTER(tpparse, plugin) != FALSE;
   registered &= GST_TYPE_FIND_REGISTER(tpc, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(rtptppay, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(rtptpdepay, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(tpsink, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(tpsrc, plugin) != FALSE;
   return registered;
 }
 

@@ -1,0 +1,46 @@
+#include "received_frames.h"
+
+#include <memory>
+
+#include "buffers.h"
+#include "caps.h"
+
+namespace tpc::gst {
+
+Owned<GstBuffer> ReceivedFrames::buffer(link::ReceivedFrame&& frame) {
+  const GstClockTime duration = frame_duration(frame.info);
+  const bool lost = frame.bytes.empty();
+  counters_.count({frame.bytes.size(), duration, frame.cut && !lost, lost && !frame.cut});
+  packets_recovered_ += frame.pieces_recovered;
+  if (lost) return nullptr;
+
+  link::Data* bytes = std::make_unique<link::Data>(std::move(frame.bytes)).release();
+  Owned<GstBuffer> buffer(gst_buffer_new_wrapped_full(GstMemoryFlags{}, bytes->data(), bytes->size(), 0, bytes->size(),
+                                                      bytes,
+                                                      [](gpointer owner) { delete static_cast<link::Data*>(owner); }));
+  buffer->duration = duration;
+  if (!frame.info.seek_point()) GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DELTA_UNIT);
+  return buffer;
+}
+
+Owned<GstCaps> ReceivedFrames::new_caps(const VideoFormat& format, GstPad* pad) {
+  if (format_ == format && gst_pad_has_current_caps(pad)) return nullptr;
+  format_ = format;
+  return encoded_caps(format, pad);
+}
+
+void ReceivedFrames::reset() {
+  counters_.reset();
+  packets_lost_ = 0;
+  packets_recovered_ = 0;
+  format_.reset();
+}
+
+GstStructure* ReceivedFrames::stats() const {
+  GstStructure* stats = counters_.to_structure();
+  gst_structure_set(stats, "packets-lost", G_TYPE_UINT64, packets_lost_.load(), "packets-recovered", G_TYPE_UINT64,
+                    packets_recovered_.load(), nullptr);
+  return stats;
+}
+
+}  // namespace tpc::gst

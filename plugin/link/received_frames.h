@@ -1,0 +1,33 @@
+// From reassembled frames to what rtptpdepay and tpsrc put out.
+#pragma once
+
+#include <atomic>
+
+#include "counters.h"
+#include "handles.h"
+#include "link/reassembler.h"
+
+namespace tpc::gst {
+
+class ReceivedFrames {
+ public:
+  // Counts the frame, and gives it a buffer with its duration and flags. Null if nothing of it was recovered.
+  Owned<GstBuffer> buffer(link::ReceivedFrame&& frame);
+
+  // The caps for `pad`, if frames of `format` need other ones than it was last given.
+  Owned<GstCaps> new_caps(const VideoFormat& format, GstPad* pad);
+
+  void set_packets_lost(guint64 count) { packets_lost_ = count; }
+  void reset();
+
+  // Any thread may call this. The caller owns the result.
+  [[nodiscard]] GstStructure* stats() const;
+
+ private:
+  Counters counters_;
+  std::atomic<guint64> packets_lost_ = 0;
+  std::atomic<guint64> packets_recovered_ = 0;
+  std::optional<VideoFormat> format_;
+};
+
+}  // namespace tpc::gst

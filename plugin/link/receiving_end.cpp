@@ -1,0 +1,120 @@
+#include "receiving_end.h"
+
+namespace tpc::gst {
+namespace {
+
+using namespace std::chrono_literals;
+
+// What may wait for a pipeline that is slow or paused. Past any of these, the oldest frame is dropped.
+constexpr Time kLongestWait = 500ms;
+constexpr size_t kMostWaitingFrames = 512;
+constexpr size_t kMostWaitingBytes = 2 * link::kMaxFrameSize;
+
+constexpr Time kWarningInterval = 10s;
+
+// In one step, so that a flood cannot keep the lock.
+constexpr int kMostDatagrams = 64;
+
+}  // namespace
+
+std::unique_ptr<ReceivingEnd> ReceivingEnd::open(gpointer element, const ReceivingSettings& settings) {
+  const u32 ssrc = unpredictable();
+  std::optional<Encryption> encryption;
+  if (!prepare_encryption(element, settings.key, ssrc, encryption)) return nullptr;
+  std::string error;
+  std::unique_ptr<Socket> socket = Socket::bind(settings.address, settings.port, error);
+  if (!socket) {
+    GST_ELEMENT_ERROR(element, RESOURCE, OPEN_READ,
+                      ("cannot listen on %s port %d: %s", settings.address.c_str(), settings.port, error.c_str()),
+                      (nullptr));
+    return nullptr;
+  }
+  return std::make_unique<ReceivingEnd>(element, std::move(socket), ssrc,
+                                        std::chrono::milliseconds(settings.latency_ms), std::move(encryption));
+}
+
+ReceivingEnd::ReceivingEnd(gpointer element, std::unique_ptr<Socket> socket, u32 ssrc, Time latency,
+                           std::optional<Encryption> encryption)
+    : element_(element),
+      socket_(std::move(socket)),
+      receiver_(ssrc, latency),
+      encryption_(std::move(encryption)),
+      thread_(*socket_, [this] { return step(); }) {}
+
+// Returns why the datagram was refused, if that is worth a warning.
+const char* ReceivingEnd::accept(Incoming& incoming) {
+  const std::optional<u32> ssrc = link::sender_ssrc(incoming.bytes);
+  if (!ssrc) return nullptr;
+  const link::Origin origin = incoming.route.origin(*ssrc);
+  if (!receiver_.admits(origin, incoming.time)) return nullptr;
+  const bool media = !link::is_rtcp(incoming.bytes);
+  const Srtp::Verdict verdict = encryption_ ? encryption_->reader.unprotect(incoming.bytes) : Srtp::Verdict::genuine;
+  if (verdict == Srtp::Verdict::genuine && receiver_.receive(incoming.bytes, origin, incoming.time)) {
+    sender_route_ = incoming.route;
+    return nullptr;
+  }
+  // While a sender gets through, a bad packet in its name is damage, which parity deals with.
+  if (!media || verdict == Srtp::Verdict::replayed || receiver_.has_sender(incoming.time)) return nullptr;
+  if (verdict == Srtp::Verdict::forged) return "wrong key: the sender has another key, or none";
+  return encryption_ ? "it is not a TPC stream" : "it is not a TPC stream, or it is encrypted and needs a key";
+}
+
+void ReceivingEnd::deliver(Time now) {
+  while (std::optional<link::TimedFrame> timed = receiver_.pop(now)) {
+    waiting_bytes_ += timed->frame.bytes.size();
+    frames_.push_back(*std::move(timed));
+    while (frames_.back().time - frames_.front().time > kLongestWait || frames_.size() > kMostWaitingFrames ||
+           waiting_bytes_ > kMostWaitingBytes) {
+      waiting_bytes_ -= frames_.front().frame.bytes.size();
+      frames_.pop_front();
+    }
+    changed_.notify_all();
+  }
+}
+
+std::optional<Time> ReceivingEnd::step() {
+  std::unique_lock lock(mutex_);
+  const char* refusal = nullptr;
+  std::string stranger;
+  int count = 0;
+  // Waits end by the time at which packets arrived, so that a late thread gives up on none that it has yet to read.
+  for (; count < kMostDatagrams && socket_->receive(incoming_); ++count) {
+    if (const char* cause = accept(incoming_); cause != nullptr && incoming_.time >= next_warning_) {
+      next_warning_ = incoming_.time + kWarningInterval;
+      refusal = cause;
+      stranger = incoming_.route.text();
+    }
+    deliver(incoming_.time);
+  }
+  const Time now = monotonic_time();
+  if (count < kMostDatagrams) deliver(now);
+  while (std::optional<link::Data> feedback = receiver_.feedback(now)) {
+    if (!encryption_ || encryption_->writer.protect_rtcp(*feedback)) socket_->reply(*feedback, sender_route_);
+  }
+  const std::optional<Time> deadline = count < kMostDatagrams ? receiver_.deadline() : now;
+  lock.unlock();
+
+  if (refusal != nullptr) {
+    GST_ELEMENT_WARNING(element_, STREAM, DECRYPT, ("dropping what %s sends: %s", stranger.c_str(), refusal),
+                        (nullptr));
+  }
+  return deadline;
+}
+
+std::optional<link::TimedFrame> ReceivingEnd::take() {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return interrupted_ || !frames_.empty(); });
+  if (interrupted_) return std::nullopt;
+  link::TimedFrame timed = std::move(frames_.front());
+  frames_.pop_front();
+  waiting_bytes_ -= timed.frame.bytes.size();
+  return timed;
+}
+
+void ReceivingEnd::set_interrupted(bool interrupted) {
+  const std::lock_guard lock(mutex_);
+  interrupted_ = interrupted;
+  changed_.notify_all();
+}
+
+}  // namespace tpc::gst

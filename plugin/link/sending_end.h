@@ -1,0 +1,58 @@
+// A sender on a socket, with a thread that paces its packets and reads feedback.
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "endpoint.h"
+#include "link/sender.h"
+#include "socket.h"
+
+namespace tpc::gst {
+
+struct SendingSettings {
+  std::string host = "localhost";
+  gint port = kDefaultPort;
+  guint mtu = 1200;
+  guint min_kbps = 300;
+  guint max_kbps = 0;
+  Key key;
+
+  [[nodiscard]] link::RateLimits limits() const { return {1000.0 * min_kbps, 1000.0 * max_kbps}; }
+};
+
+// Any thread may call it.
+class SendingEnd {
+ public:
+  // Posts an error on `element` and returns null if it cannot.
+  static std::unique_ptr<SendingEnd> open(gpointer element, const SendingSettings& settings);
+
+  SendingEnd(std::unique_ptr<Socket> socket, link::Sender sender, std::optional<Encryption> encryption);
+  ~SendingEnd();
+
+  // Runs `use` on the sender, and lets the thread send what has become due.
+  template <class Use>
+  auto with_sender(const Use& use) {
+    const std::lock_guard lock(mutex_);
+    socket_->wake();
+    return use(sender_);
+  }
+
+  // Returns when the last frame has left, or after a few seconds, or when interrupted.
+  void drain();
+  void set_interrupted(bool interrupted);
+
+ private:
+  std::optional<Time> step();
+
+  std::mutex mutex_;
+  std::condition_variable drained_;
+  bool interrupted_ = false;
+  std::unique_ptr<Socket> socket_;
+  link::Sender sender_;
+  std::optional<Encryption> encryption_;
+  Incoming incoming_;
+  std::optional<SocketThread> thread_;
+};
+
+}  // namespace tpc::gst

@@ -1,0 +1,192 @@
+#include "socket.h"
+
+#include <netdb.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <system_error>
+#include <vector>
+
+namespace tpc::gst {
+namespace {
+
+using namespace std::chrono_literals;
+
+// The kernel grants what its limit allows.
+constexpr int kBufferSize = 4 << 20;
+
+// An older arrival time is more likely a step of the wall clock.
+constexpr Time kGreatestAge = 500ms;
+
+struct ControlBuffer {
+  alignas(cmsghdr) std::array<u8, 256> bytes{};
+};
+
+void set_option(const Descriptor& socket, int level, int name, int value) {
+  setsockopt(socket.get(), level, name, &value, sizeof value);
+}
+
+using Attach = int (*)(int, const sockaddr*, socklen_t);
+
+std::unique_ptr<Socket> open_socket(const std::string& host, int port, Attach attach, std::string& error) {
+  addrinfo hints{};
+  hints.ai_socktype = SOCK_DGRAM;
+  addrinfo* list = nullptr;
+  if (const int result = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list); result != 0) {
+    error = gai_strerror(result);
+    return nullptr;
+  }
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
+  // Nothing tells a sender which family its receiver listens to, so both ends prefer IPv4.
+  std::vector<const addrinfo*> choices;
+  for (const addrinfo* choice = list; choice != nullptr; choice = choice->ai_next) choices.push_back(choice);
+  std::ranges::stable_partition(choices, [](const addrinfo* choice) { return choice->ai_family == AF_INET; });
+
+  for (const addrinfo* choice : choices) {
+    Descriptor alarm(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC));
+    Descriptor socket(::socket(choice->ai_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    if (alarm.get() >= 0 && socket.get() >= 0) {
+      set_option(socket, SOL_SOCKET, SO_RCVBUF, kBufferSize);
+      set_option(socket, SOL_SOCKET, SO_SNDBUF, kBufferSize);
+      set_option(socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+      if (choice->ai_family == AF_INET) {
+        set_option(socket, IPPROTO_IP, IP_PKTINFO, 1);
+      } else {
+        set_option(socket, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+      }
+      if (attach(socket.get(), choice->ai_addr, choice->ai_addrlen) == 0) {
+        return std::make_unique<Socket>(std::move(socket), std::move(alarm));
+      }
+    }
+    error = std::generic_category().message(errno);
+    if (errno == EADDRINUSE) break;
+  }
+  return nullptr;
+}
+
+template <class Info>
+void put_control(msghdr& message, int level, int type, const Info& info) {
+  message.msg_controllen = CMSG_SPACE(sizeof info);
+  cmsghdr* header = CMSG_FIRSTHDR(&message);
+  header->cmsg_level = level;
+  header->cmsg_type = type;
+  header->cmsg_len = CMSG_LEN(sizeof info);
+  store(CMSG_DATA(header), info);
+}
+
+void read_control(msghdr& message, Incoming& incoming) {
+  for (cmsghdr* header = CMSG_FIRSTHDR(&message); header != nullptr; header = CMSG_NXTHDR(&message, header)) {
+    const auto is = [&](int level, int type) { return header->cmsg_level == level && header->cmsg_type == type; };
+    if (is(IPPROTO_IP, IP_PKTINFO)) incoming.route.local4 = load<in_pktinfo>(CMSG_DATA(header));
+    if (is(IPPROTO_IPV6, IPV6_PKTINFO)) incoming.route.local6 = load<in6_pktinfo>(CMSG_DATA(header));
+    if (is(SOL_SOCKET, SCM_TIMESTAMPNS)) {
+      const auto stamp = load<timespec>(CMSG_DATA(header));
+      const Time age = std::chrono::system_clock::now().time_since_epoch() - std::chrono::seconds(stamp.tv_sec) -
+                       Time(stamp.tv_nsec);
+      if (age > Time::zero() && age < kGreatestAge) incoming.time = monotonic_time() - age;
+    }
+  }
+}
+
+}  // namespace
+
+link::Origin Route::origin(u32 ssrc) const {
+  link::Origin origin{.ssrc = ssrc};
+  store(origin.address.data(), peer.sin6_port);
+  if (peer.sin6_family == AF_INET6) {
+    store(&origin.address[2], peer.sin6_addr);
+  } else {
+    store(&origin.address[2], load<sockaddr_in>(&peer).sin_addr);
+  }
+  return origin;
+}
+
+std::string Route::text() const {
+  std::array<char, NI_MAXHOST> host{};
+  getnameinfo(reinterpret_cast<const sockaddr*>(&peer), peer_size, host.data(), host.size(), nullptr, 0,
+              NI_NUMERICHOST);
+  return std::string(host.data()) + " port " + std::to_string(ntohs(peer.sin6_port));
+}
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+std::unique_ptr<Socket> Socket::connect(const std::string& host, int port, std::string& error) {
+  return open_socket(host, port, ::connect, error);
+}
+
+std::unique_ptr<Socket> Socket::bind(const std::string& address, int port, std::string& error) {
+  return open_socket(address, port, ::bind, error);
+}
+
+int Socket::port() const {
+  sockaddr_in6 local{};
+  socklen_t size = sizeof local;
+  getsockname(socket_.get(), reinterpret_cast<sockaddr*>(&local), &size);
+  return ntohs(local.sin6_port);
+}
+
+void Socket::send(Bytes datagram) const {
+  // A refusal is news of an earlier datagram, and this one has not gone.
+  if (::send(socket_.get(), datagram.data(), datagram.size(), 0) < 0 && errno == ECONNREFUSED) {
+    ::send(socket_.get(), datagram.data(), datagram.size(), 0);
+  }
+}
+
+// From the address that the sender used, since it listens to no other.
+void Socket::reply(link::Data& datagram, Route route) const {
+  iovec part{datagram.data(), datagram.size()};
+  ControlBuffer control;
+  msghdr message{&route.peer, route.peer_size, &part, 1, control.bytes.data(), 0, 0};
+  if (route.local4) {
+    put_control(message, IPPROTO_IP, IP_PKTINFO, in_pktinfo{0, route.local4->ipi_spec_dst, {}});
+  } else if (route.local6) {
+    put_control(message, IPPROTO_IPV6, IPV6_PKTINFO, in6_pktinfo{route.local6->ipi6_addr, 0});
+  }
+  sendmsg(socket_.get(), &message, 0);
+}
+
+bool Socket::receive(Incoming& incoming) {
+  iovec part{scratch_.data(), scratch_.size()};
+  ControlBuffer control;
+  Route& route = incoming.route = {};
+  msghdr message{&route.peer, sizeof route.peer, &part, 1, control.bytes.data(), control.bytes.size(), 0};
+  const ssize_t size = recvmsg(socket_.get(), &message, 0);
+  if (size < 0) return false;
+  route.peer_size = message.msg_namelen;
+  incoming.bytes.assign(scratch_.begin(), scratch_.begin() + size);
+  incoming.time = monotonic_time();
+  read_control(message, incoming);
+  return true;
+}
+
+void Socket::wait(std::optional<Time> deadline) const {
+  const Time now = monotonic_time();
+  const Time left = std::max(deadline.value_or(now), now) - now;
+  const timespec timeout{static_cast<time_t>(left / 1s), static_cast<long>((left % 1s).count())};
+  std::array<pollfd, 2> watched{{{socket_.get(), POLLIN, 0}, {alarm_.get(), POLLIN, 0}}};
+  ppoll(watched.data(), watched.size(), deadline ? &timeout : nullptr, nullptr);
+  eventfd_t count = 0;
+  if (watched[1].revents != 0) eventfd_read(alarm_.get(), &count);
+}
+
+void Socket::wake() const { eventfd_write(alarm_.get(), 1); }
+
+SocketThread::SocketThread(const Socket& socket, std::function<std::optional<Time>()> step)
+    : socket_(socket), thread_([this, step = std::move(step)] {
+        while (!stopping_) socket_.wait(step());
+      }) {}
+
+SocketThread::~SocketThread() {
+  stopping_ = true;
+  socket_.wake();
+  thread_.join();
+}
+
+}  // namespace tpc::gst

@@ -1,0 +1,197 @@
+// tpsrc: receives frames from one tpsink, and tells it how the link is doing.
+#include <gst/base/gstpushsrc.h>
+
+#include "buffers.h"
+#include "caps.h"
+#include "rate_report.h"
+#include "received_frames.h"
+#include "receiving_end.h"
+
+using namespace tpc;
+using namespace tpc::gst;
+
+struct GstTpSrc {
+  GstPushSrc parent;
+  struct State {
+    Shared<ReceivingSettings> settings;
+    Shared<std::shared_ptr<ReceivingEnd>> end;
+    ReceivedFrames output;
+    GstClockTime next_pts = 0;
+  } state;
+};
+
+struct GstTpSrcClass {
+  GstPushSrcClass parent;
+};
+
+G_DEFINE_TYPE(GstTpSrc, gst_tp_src, GST_TYPE_PUSH_SRC)
+GST_ELEMENT_REGISTER_DEFINE(tpsrc, "tpsrc", GST_RANK_NONE, gst_tp_src_get_type());
+
+namespace {
+
+enum Property : guint { kAddress = 1, kPort, kLatency, kKey, kStats };
+
+constexpr guint kMaxLatencyMs = 2000;
+
+GstTpSrc::State& state_of(gpointer element) { return static_cast<GstTpSrc*>(element)->state; }
+
+GstBaseSrcClass* parent_class() { return GST_BASE_SRC_CLASS(gst_tp_src_parent_class); }
+
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) {
+  state_of(object).settings.change([&](ReceivingSettings& settings) {
+    switch (id) {
+      case kAddress:
+        settings.address = string_of(value, "0.0.0.0");
+        break;
+      case kPort:
+        settings.port = g_value_get_int(value);
+        break;
+      case kLatency:
+        settings.latency_ms = g_value_get_uint(value);
+        break;
+      case kKey:
+        settings.key = key_of(value);
+        break;
+      default:
+        G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+    }
+  });
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) {
+  const ReceivingSettings settings = state_of(object).settings.get();
+  const std::shared_ptr<ReceivingEnd> end = state_of(object).end.get();
+  switch (id) {
+    case kAddress:
+      return g_value_set_string(value, settings.address.c_str());
+    case kPort:
+      return g_value_set_int(value, end ? end->port() : settings.port);
+    case kLatency:
+      return g_value_set_uint(value, settings.latency_ms);
+    case kStats:
+      return g_value_take_boxed(value, state_of(object).output.stats());
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+gboolean start(GstBaseSrc* element) {
+  GstTpSrc::State& state = state_of(element);
+  const ReceivingSettings settings = state.settings.get();
+  const std::shared_ptr<ReceivingEnd> opened = ReceivingEnd::open(element, settings);
+  state.end.change([&](auto& end) { end = opened; });
+  state.output.reset();
+  state.next_pts = 0;
+  if (opened && settings.port == 0) g_object_notify(G_OBJECT(element), "port");
+  return opened != nullptr;
+}
+
+gboolean stop(GstBaseSrc* element) {
+  // The last reference goes outside the lock: its thread may be in a bus handler that reads a property.
+  const std::shared_ptr<ReceivingEnd> closing = state_of(element).end.get();
+  state_of(element).end.change([](auto& end) { end.reset(); });
+  return TRUE;
+}
+
+template <bool kInterrupted>
+gboolean interrupt(GstBaseSrc* element) {
+  if (const auto end = state_of(element).end.get()) end->set_interrupted(kInterrupted);
+  return TRUE;
+}
+
+// Caps come with the frames.
+gboolean negotiate(GstBaseSrc* /*element*/) { return TRUE; }
+
+gboolean query(GstBaseSrc* element, GstQuery* query) {
+  if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return parent_class()->query(element, query);
+  gst_query_set_latency(query, TRUE, state_of(element).settings.get().latency_ms * GST_MSECOND, GST_CLOCK_TIME_NONE);
+  return TRUE;
+}
+
+gboolean handle_event(GstBaseSrc* element, GstEvent* event) {
+  const std::optional<RateReport> report = parse_rate_report(event);
+  const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
+  if (!end || !(report || gst_video_event_is_force_key_unit(event))) return parent_class()->event(element, event);
+  end->with_receiver([&](link::Receiver& receiver) {
+    if (report) return receiver.report_rate(report->reporter, report->bitrate_kbps, monotonic_time());
+    receiver.request_picture();
+  });
+  return TRUE;
+}
+
+// The running time that was current at `time` on the link's clock, and later than the last one given.
+GstClockTime next_pts(GstPushSrc* element, Time time) {
+  const GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(element));
+  if (!GST_CLOCK_TIME_IS_VALID(now)) return GST_CLOCK_TIME_NONE;
+  const GstClockTime age = clock_time(std::max(monotonic_time() - time, Time::zero()));
+  GstClockTime& earliest = state_of(element).next_pts;
+  const GstClockTime pts = std::max(now - std::min(age, now), earliest);
+  earliest = pts + GST_MSECOND / 2;
+  return pts;
+}
+
+GstFlowReturn create(GstPushSrc* element, GstBuffer** output) {
+  GstTpSrc::State& state = state_of(element);
+  const std::shared_ptr<ReceivingEnd> end = state.end.get();
+  while (std::optional<link::TimedFrame> timed = end->take()) {
+    state.output.set_packets_lost(end->with_receiver([](link::Receiver& receiver) { return receiver.packets_lost(); }));
+    const VideoFormat format = timed->frame.info.format;
+    Owned<GstBuffer> buffer = state.output.buffer(std::move(timed->frame));
+    if (!buffer) continue;
+    GstPad* pad = GST_BASE_SRC_PAD(element);
+    const Owned<GstCaps> caps = state.output.new_caps(format, pad);
+    if (caps && !gst_base_src_set_caps(&element->parent, caps.get())) {
+      return GST_PAD_IS_FLUSHING(pad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+    }
+    buffer->dts = buffer->pts = next_pts(element, timed->time);
+    *output = buffer.release();
+    return GST_FLOW_OK;
+  }
+  return GST_FLOW_FLUSHING;
+}
+
+void install_properties(GObjectClass* object_class) {
+  const ReceivingSettings defaults;
+  const auto install = [&](Property id, GParamSpec* spec) { g_object_class_install_property(object_class, id, spec); };
+  install(kAddress, g_param_spec_string("address", "Address", "Local address to listen on (\"::\" takes IPv6 too)",
+                                        defaults.address.c_str(), kBeforeStart));
+  install(kPort, g_param_spec_int("port", "Port", "UDP port to listen on (0: a free one, which this then gives)", 0,
+                                  G_MAXUINT16, defaults.port, kBeforeStart));
+  install(kLatency,
+          g_param_spec_uint("latency", "Latency", "Milliseconds to wait for late packets, and of jitter to smooth out",
+                            0, kMaxLatencyMs, defaults.latency_ms, kBeforeStart));
+  install(kKey, key_property());
+  install(kStats, stats_property("frames, bytes, bitrate (kbit/s, without parity), frames-cut, frames-damaged, "
+                                 "frames-skipped, packets-lost, packets-recovered"));
+}
+
+}  // namespace
+
+static void gst_tp_src_class_init(GstTpSrcClass* own_class) {
+  GObjectClass* object_class = G_OBJECT_CLASS(own_class);
+  object_class->set_property = set_property;
+  object_class->get_property = get_property;
+  object_class->finalize = finalize_state<GstTpSrc, gst_tp_src_parent_class>;
+  install_properties(object_class);
+
+  GstElementClass* element_class = GST_ELEMENT_CLASS(own_class);
+  gst_element_class_set_static_metadata(element_class, "TPC link receiver", "Source/Network/Video",
+                                        "Receives TPC frames from a tpsink over UDP", kAuthor);
+  add_pad_template(element_class, GST_PAD_SRC, encoded_source_caps().release());
+
+  GstBaseSrcClass* source_class = GST_BASE_SRC_CLASS(own_class);
+  source_class->start = start;
+  source_class->stop = stop;
+  source_class->unlock = interrupt<true>;
+  source_class->unlock_stop = interrupt<false>;
+  source_class->negotiate = negotiate;
+  source_class->query = query;
+  source_class->event = handle_event;
+  own_class->parent.create = create;
+}
+
+static void gst_tp_src_init(GstTpSrc* element) {
+  construct_state(element);
+  gst_base_src_set_live(GST_BASE_SRC(element), TRUE);
+  gst_base_src_set_format(GST_BASE_SRC(element), GST_FORMAT_TIME);
+}
