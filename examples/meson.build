@@ -16,3 +16,8 @@ if get_option('plugin')
   )
   steer_bitrate_script = files('steer_bitrate.py')
 endif
+
+rtsp_server_dep = dependency('gstreamer-rtsp-server-1.0', required: false, include_type: 'system')
+if get_option('plugin') and rtsp_server_dep.found()
+  rtsp_server = executable('rtsp_server', 'rtsp_server.cpp', dependencies: rtsp_server_dep)
+endif

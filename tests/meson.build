@@ -53,3 +53,4 @@ if get_option('plugin')
 endif
 
 subdir('library')
+subdir('link')

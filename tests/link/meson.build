@@ -1,0 +1,64 @@
+# The benchmark of the link uses the model and the shaper too.
+link_model_dep = declare_dependency(
+  link_with: static_library(
+    'link_model',
+    'model/packets.cpp',
+    'model/path.cpp',
+    'model/simulation.cpp',
+    dependencies: [link_dep, support_dep],
+  ),
+  include_directories: include_directories('.'),
+  dependencies: [link_dep, support_dep],
+)
+
+link_tests = executable(
+  'link_tests',
+  'following_test.cpp',
+  'messages_test.cpp',
+  'packets_test.cpp',
+  dependencies: [link_model_dep, gtest_main_dep],
+  override_options: test_options,
+)
+test('link', link_tests, protocol: 'gtest', timeout: 600)
+
+if not get_option('plugin')
+  subdir_done()
+endif
+
+shaper_dep = declare_dependency(
+  link_with: static_library(
+    'shaper',
+    'model/shaper.cpp',
+    objects: plugin_library.extract_objects('link/socket.cpp', 'link/srtp.cpp'),
+    include_directories: plugin_include,
+    dependencies: [link_model_dep, srtp_dep],
+  ),
+  include_directories: plugin_include,
+  dependencies: [link_model_dep, srtp_dep],
+)
+
+play = executable(
+  'play',
+  'play.cpp',
+  '../support/harness.cpp',
+  include_directories: plugin_include,
+  dependencies: harness_deps,
+  override_options: test_options,
+)
+live_sources = ['live_test.cpp', 'payloader_test.cpp', 'running.cpp', 'srtp_test.cpp']
+live_programs = [plugin_library, play]
+live_args = ['-DPLAY_PROGRAM="@0@"'.format(play.full_path())]
+if is_variable('rtsp_server')
+  live_sources += 'servers_test.cpp'
+  live_programs += rtsp_server
+  live_args += '-DRTSP_SERVER_PROGRAM="@0@"'.format(rtsp_server.full_path())
+endif
+
+live_tests = executable(
+  'live_tests',
+  live_sources,
+  cpp_args: live_args,
+  dependencies: [harness_dep, shaper_dep, dependency('gio-2.0', include_type: 'system')],
+  override_options: test_options,
+)
+test('live', live_tests, protocol: 'gtest', env: plugin_env, depends: live_programs, timeout: 600)

@@ -1,0 +1,127 @@
+// RTP and RTCP on the wire, and whom a receiver listens to.
+#include <gtest/gtest.h>
+
+#include "link/receiver.h"
+#include "link/sender.h"
+#include "support/coding.h"
+
+namespace tpc::test {
+namespace {
+
+using namespace std::chrono_literals;
+using namespace link;
+
+Data filler(u32 ssrc, u16 sequence) {
+  Data datagram;
+  put_rtp_header(datagram, {ssrc, sequence});
+  put_payload_header(datagram, {});
+  return datagram;
+}
+
+TEST(Rtcp, HasTheDocumentedBytes) {
+  const Control control{ArrivalReport{0xFFFF, 0x01020304, {{true, AgeTicks(5)}, {}, {true, std::nullopt}}}, true,
+                        0x1234, true};
+  const Data expected{0x8B, 205, 0, 6, 0, 0, 0, 1, 0,   0,   0,   2,   0xFF, 0xFF, 0, 3, 0x80, 5, 0,    0,     //
+                      0x9F, 255, 0, 0, 1, 2, 3, 4,                                                             //
+                      0x81, 206, 0, 2, 0, 0, 0, 1, 0,   0,   0,   2,                                           //
+                      0x80, 204, 0, 4, 0, 0, 0, 1, 'T', 'P', 'C', ' ', 0,    0,    0, 2, 0,    0, 0x12, 0x34,  //
+                      0x81, 203, 0, 1, 0, 0, 0, 2};
+  EXPECT_EQ(write_control(control, 1, 2), expected);
+  EXPECT_EQ(read_control(expected, 2), control);
+  EXPECT_EQ(read_control(expected, 3), Control{});
+  for (size_t size = 0; size < 28; ++size) EXPECT_EQ(read_control(Bytes(expected).first(size), 2), Control{});
+}
+
+TEST(Rtp, SkipsSourcesExtensionsAndPadding) {
+  const Data datagram{0xB1, 0xE0, 0, 7, 0, 0, 0, 8, 0, 0, 0, 9, 1, 1, 1, 1, 0xBE, 0xDE, 0, 1, 2, 2, 2, 2, 42, 0, 2};
+  const RtpPacket packet = read_rtp(datagram).value();
+  EXPECT_TRUE(packet.header.marker && packet.header.sequence == 7 && packet.header.timestamp == 8);
+  EXPECT_EQ(Data(packet.payload.begin(), packet.payload.end()), Data{42});
+  for (size_t size = 0; size < 24; ++size) EXPECT_FALSE(read_rtp(Bytes(datagram).first(size)));
+}
+
+TEST(ArrivalLog, CountsLossAcrossTheWrapButNotDisorder) {
+  ArrivalLog log;
+  for (const u16 sequence : {65533, 65535, 65534, 65534, 2, 0, 30000}) log.note(sequence, 1s);
+  EXPECT_EQ(log.lost(), 1U);
+  const PacketReport arrived{true, AgeTicks(1024)};
+  EXPECT_EQ(log.report(2s), (ArrivalReport{65533, 2 << 16, {arrived, arrived, arrived, arrived, {}, arrived}}));
+}
+
+TEST(Receiver, StaysWithOneSenderWhileItLives) {
+  const Origin first{{1}, 10};
+  const Origin second{{2}, 20};
+  Receiver receiver(1, 20ms);
+  EXPECT_TRUE(receiver.receive(filler(10, 0), first, 0s));
+  EXPECT_TRUE(receiver.feedback(0s));
+  EXPECT_FALSE(receiver.receive(filler(20, 0), second, 400ms));
+  EXPECT_FALSE(receiver.receive(filler(10, 1), {{2}, 10}, 400ms));
+  EXPECT_FALSE(receiver.receive(write_control({.goodbye = true}, 10, 10), {{2}, 10}, 400ms));
+  EXPECT_FALSE(receiver.feedback(400ms));
+  EXPECT_TRUE(receiver.receive(filler(20, 1), second, 500ms));
+  EXPECT_FALSE(receiver.receive(filler(10, 1), first, 510ms));
+  EXPECT_TRUE(receiver.receive(write_control({.goodbye = true}, 20, 20), second, 520ms));
+  EXPECT_TRUE(receiver.receive(filler(10, 2), first, 530ms));
+}
+
+// Both ends, with nothing between them.
+struct Ends {
+  Sender sender = must(Sender::create({.ssrc = 5, .first_index = 65000, .first_timestamp = 0xFFFF0000}, {}));
+  Receiver receiver{6, 20ms};
+  Data frame = encode(generate(video(64, 64), Pattern::noise), at_bitrate(1000));
+  std::vector<TimedFrame> frames;
+  Time now{};
+
+  void run_frame(Time duration) {
+    must(sender.push(frame, {now}, now));
+    for (const Time end = now + duration; now < end; now += 1ms) {
+      while (const auto datagram = sender.pop(now)) receiver.receive(datagram->bytes, {{}, 5}, now);
+      while (auto timed = receiver.pop(now)) frames.push_back(*std::move(timed));
+      while (const auto feedback = receiver.feedback(now)) sender.receive(*feedback, now);
+    }
+  }
+};
+
+TEST(Ends, KeepTheSpacingOfFramesWhileCountersWrap) {
+  Ends ends;
+  for (int i = 0; i < 150; ++i) ends.run_frame(i % 2 == 0 ? 30ms : 40ms);
+  ASSERT_GT(ends.sender.stats().packets, 536U);
+  ASSERT_EQ(ends.frames.size(), 150U);
+  for (size_t i = 15; i < 150; ++i) {
+    EXPECT_EQ(ends.frames[i].frame.bytes, ends.frame);
+    EXPECT_EQ(ends.frames[i].time - ends.frames[i - 1].time, i % 2 == 1 ? 30ms : 40ms);
+  }
+  EXPECT_EQ(ends.receiver.packets_lost(), 0U);
+}
+
+TEST(Ends, StayTogetherBetweenRareFrames) {
+  Ends ends;
+  ends.run_frame(5s);
+  EXPECT_TRUE(ends.receiver.has_sender(ends.now));
+  EXPECT_FALSE(ends.sender.stats().silent);
+}
+
+TEST(Ends, CarryPictureRequestsAtABoundedRate) {
+  Ends ends;
+  int requests = 0;
+  for (int i = 0; i < 100; ++i) {
+    if (i >= 25) ends.receiver.request_picture();
+    ends.run_frame(40ms);
+    requests += ends.sender.take_picture_request(ends.now) ? 1 : 0;
+    ASSERT_TRUE(i >= 25 || requests == 0);
+  }
+  EXPECT_EQ(requests, 6);
+}
+
+TEST(Ends, CarryTheLowestRateBeyondTheReceiverUntilItFallsSilent) {
+  Ends ends;
+  ends.receiver.report_rate(&ends.sender, 400, ends.now);
+  ends.receiver.report_rate(&ends.receiver, 250, ends.now);
+  ends.run_frame(40ms);
+  EXPECT_EQ(ends.sender.lowest_kbps(ends.now), 250U);
+  for (int i = 0; i < 55; ++i) ends.run_frame(40ms);
+  EXPECT_GT(ends.sender.lowest_kbps(ends.now), 1000U);
+}
+
+}  // namespace
+}  // namespace tpc::test

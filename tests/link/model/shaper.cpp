@@ -1,0 +1,65 @@
+#include "model/shaper.h"
+
+#include <stdexcept>
+
+namespace tpc::test {
+
+std::unique_ptr<gst::Socket> loopback_socket() {
+  std::string error;
+  std::unique_ptr<gst::Socket> socket = gst::Socket::bind("127.0.0.1", 0, error);
+  if (!socket) throw std::runtime_error(error);
+  return socket;
+}
+
+gst::Route loopback_route(int port) {
+  gst::Route route;
+  store(&route.peer, sockaddr_in{AF_INET, htons(static_cast<u16>(port)), {htonl(INADDR_LOOPBACK)}, {}});
+  route.peer_size = sizeof(sockaddr_in);
+  return route;
+}
+
+Shaper::Shaper(const PathSettings& path, u32 seed, Observer observer)
+    : forward_(path, seed),
+      back_({.delay = path.delay}, seed + 1),
+      observer_(std::move(observer)),
+      front_(loopback_socket()),
+      thread_(*front_, [this] { return step(); }) {}
+
+void Shaper::set_path(const PathSettings& path) {
+  const std::lock_guard lock(mutex_);
+  forward_.settings() = path;
+  back_.settings().delay = path.delay;
+}
+
+void Shaper::set_return_loss(double loss) {
+  const std::lock_guard lock(mutex_);
+  back_.settings().loss = loss;
+}
+
+std::optional<Time> Shaper::step() {
+  const std::lock_guard lock(mutex_);
+  const int target_port = target_port_;
+  for (gst::Incoming incoming; front_->receive(incoming);) {
+    const bool homeward = ntohs(incoming.route.peer.sin6_port) == target_port;
+    // Feedback from a receiver that has been replaced must not make it the sender.
+    const bool newcomer = !homeward && sender_.peer_size > 0 && incoming.route.origin(0) != sender_.origin(0);
+    if (newcomer && link::is_rtcp(incoming.bytes)) continue;
+    const std::optional<Passage> passage = (homeward ? back_ : forward_).send(incoming.bytes.size(), incoming.time);
+    if (!homeward) sender_ = incoming.route;
+    if (!homeward && observer_) observer_(incoming.bytes, incoming.time, passage);
+    if (passage) (homeward ? homeward_ : outward_).push_back({passage->arrival, std::move(incoming.bytes)});
+  }
+
+  std::optional<Time> next;
+  const auto release = [&](std::deque<Held>& held, const gst::Route& route) {
+    for (; !held.empty() && held.front().due <= gst::monotonic_time(); held.pop_front()) {
+      if (route.peer.sin6_port != 0) front_->reply(held.front().bytes, route);
+    }
+    if (!held.empty()) next = std::min(held.front().due, next.value_or(Time::max()));
+  };
+  release(outward_, loopback_route(target_port));
+  release(homeward_, sender_);
+  return next;
+}
+
+}  // namespace tpc::test
