@@ -13,6 +13,7 @@ fuzz_frames = static_library('fuzz_frames', 'frames.cpp', include_directories: '
 fuzz_targets = {
   'cutter': [fuzz_frames],
   'decoder': [fuzz_frames],
+  'depayloader': [],
   'parser': [fuzz_frames],
 }
 foreach name, mutator : fuzz_targets
@@ -22,6 +23,6 @@ foreach name, mutator : fuzz_targets
     include_directories: '..',
     link_whole: [fuzz_common, mutator],
     link_args: '-fsanitize=fuzzer',
-    dependencies: tpcodec_internal_dep,
+    dependencies: [tpcodec_internal_dep, link_dep],
   )
 endforeach
