@@ -134,7 +134,7 @@ std::optional<std::string> Y4mReader::read_tags(std::string_view magic) {
       if (line.empty()) return line;
       throw input_.error("it is cut off in a header, after " + std::to_string(pictures_) + " frames");
     }
-    if (line.size() < magic.size() && byte != magic[line.size()]) return std::nullopt;
+    if (line.size() < magic.size() && static_cast<char>(byte) != magic[line.size()]) return std::nullopt;
     if (line.size() == kLongestLine) throw input_.error("a Y4M header is longer than 4096 bytes");
     line += static_cast<char>(byte);
   }

@@ -203,14 +203,14 @@ TEST_F(Files, ContainersWithSoundPlayAndSeekWhileTheBitrateChanges) {
 
 TEST_F(Files, SeeksAmongPredictedFramesAreExact) {
   const std::string camera = "videotestsrc num-buffers=100 horizontal-speed=3 ! " + raw_caps_text(video(192, 320));
+  const std::string file = scratch_.path("video.tpc");
+  const std::string record_and_show = " ! tee name=t ! queue ! filesink location=" + file + " t. ! queue ! tpdec";
   for (const char* settings :
        {"key-int-max=12", "key-int-max=12 intra-refresh=true", "key-int-max=45 intra-refresh=true"}) {
     SCOPED_TRACE(settings);
     const std::string encoder = camera + " ! tpenc quality=50 " + settings;
-    const std::string file = scratch_.path("video.tpc");
     std::vector<Image> images;
-    for (Shown& shown :
-         Player(encoder + " ! tee name=t ! queue ! filesink location=" + file + " t. ! queue ! tpdec").play()) {
+    for (Shown& shown : Player(encoder + record_and_show).play()) {
       images.push_back(std::move(shown.image));
     }
     Player player = Player::open(file);
@@ -230,9 +230,8 @@ TEST_F(Files, TpcutWorksBetweenADemuxerAndAMuxer) {
   for (const char* muxer : {"mp4mux", "qtmux"}) {
     const std::string large = mux("videotestsrc num-buffers=60 pattern=snow ! tpenc bitrate=4000", muxer);
     const std::string small = scratch_.path("small");
-    Pipeline("filesrc location=" + large + " ! qtdemux ! tpcut bitrate=500 ! " + muxer +
-             " ! filesink location=" + small)
-        .run();
+    const std::string source = "filesrc location=" + large + " ! qtdemux ! tpcut bitrate=500 ! ";
+    Pipeline(source + muxer + (" ! filesink location=" + small)).run();
     EXPECT_LT(std::filesystem::file_size(small), 2 * 500 * 125 + 2000);
     EXPECT_GT(std::filesystem::file_size(small), 2 * 400 * 125);
     EXPECT_EQ(Player::open(small).play().size(), 60U);

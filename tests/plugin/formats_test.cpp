@@ -92,14 +92,15 @@ TEST(Formats, StridesOfDecodersAndCroppersAreFollowed) {
 }
 
 TEST(Formats, ColourAndShapeComeBackAlsoThroughFiles) {
+  constexpr const char* kHdr10 =
+      ",colorimetry=bt2100-pq,content-light-level=(string)1000:400,"
+      "mastering-display-info=(string)34000:16000:13250:34500:7500:3000:15635:16450:10000000:50";
   const Scratch scratch;
   for (const char* more :
        {",colorimetry=bt601,chroma-site=jpeg", ",colorimetry=bt709,chroma-site=mpeg2", ",colorimetry=(string)1:4:7:1",
         ",colorimetry=(string)1:3:5:1,chroma-site=cosited", ",colorimetry=(string)2:4:0:0,chroma-site=dv",
-        ",colorimetry=bt2020", ",colorimetry=bt2100-hlg",
-        ",colorimetry=bt2100-pq,content-light-level=(string)1000:400,"
-        "mastering-display-info=(string)34000:16000:13250:34500:7500:3000:15635:16450:10000000:50",
-        ",pixel-aspect-ratio=16/11", ",interlace-mode=interleaved,field-order=top-field-first",
+        ",colorimetry=bt2020", ",colorimetry=bt2100-hlg", kHdr10, ",pixel-aspect-ratio=16/11",
+        ",interlace-mode=interleaved,field-order=top-field-first",
         ",interlace-mode=interleaved,field-order=bottom-field-first"}) {
     const Image image = generate(video(64, 48, PixelFormat::i420_10), Pattern::scene);
     const std::string caps = raw_caps_text(image.format, more);
