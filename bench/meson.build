@@ -7,3 +7,4 @@ if get_option('plugin')
   )
 endif
 subdir('methods')
+subdir('kernels')
