@@ -23,10 +23,10 @@ class BitWriter {
     u64 overflow = (value >> 1) >> (~size_ % 64);
     // Whether a word fills up cannot be predicted. This keeps the compiler from computing the overflow behind a branch.
     asm("" : "+r"(overflow));
-    const size_t word = size_ / 64;
-    words_[word] = merged;
+    words_[word_] = merged;
     size_ += count;
-    pending_ = size_ / 64 != word ? overflow : merged;
+    pending_ = size_ / 64 != word_ ? overflow : merged;
+    word_ = size_ / 64;
   }
 
   // Exp-Golomb: as many zeros as value + 1 has bits after its top one, a one, then those bits.
@@ -60,6 +60,7 @@ class BitWriter {
  private:
   u64* words_ = nullptr;
   size_t size_ = 0;
+  size_t word_ = 0;  // Always size_ / 64. Keeping it saves work in the hottest loop there is.
   u64 pending_ = 0;  // The bits of the last, unfinished word.
 };
 

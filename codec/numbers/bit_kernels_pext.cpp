@@ -15,6 +15,7 @@ TPC_BMI2 size_t ones(u64 word) { return static_cast<size_t>(_mm_popcnt_u64(word)
 
 TPC_BMI2 void gather(const u64* words, const u64* masks, size_t count, BitWriter& string) {
   BitWriter local = string;
+#pragma GCC unroll 2
   for (size_t i = 0; i < count; ++i) local.put(_pext_u64(words[i], masks[i]), ones(masks[i]));
   string = local;
 }

@@ -55,6 +55,19 @@ void Analysis<T>::start_tiles(const Component& source, const Component& predicti
   start_horizontal();
 }
 
+// Strips lie far apart, where no hardware prefetcher looks.
+template <class T>
+void Analysis<T>::prefetch_strip(int left, int top) const {
+  const int reach = overlap_ ? kReach : 0;
+  const int right = std::min(left + kStripWidth, source_.width) - 1;
+  for (const Component* samples : {&source_, &prediction_}) {
+    if (samples->data == nullptr) continue;
+    for (int y = std::max(0, top - reach); y < std::min(source_.height, top + kBlockSize + reach); ++y) {
+      for (const int x : {left, (left + right) / 2, right}) __builtin_prefetch(samples->at(x, y));
+    }
+  }
+}
+
 template <class T>
 void Analysis<T>::start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
                                std::span<const std::array<int, 8>> tops) {
@@ -64,6 +77,8 @@ void Analysis<T>::start_mosaic(const Component& source, const Component& predict
     for (int left = 0; left < source.width; left += kStripWidth) {
       const int width = std::min(kStripWidth, source.width - left);
       const int top = tops[left / kStripWidth][row / kBlockSize];
+      if (left + kStripWidth < source.width)
+        prefetch_strip(left + kStripWidth, tops[left / kStripWidth + 1][row / kBlockSize]);
       if (!overlap_) {
         load_rows(left, width, top, kBlockSize, rows_.row(row) + left, rows_.stride());
         continue;

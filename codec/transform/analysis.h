@@ -32,6 +32,7 @@ class Analysis {
   void begin(const Component& source, const Component& prediction, const Coding& coding);
   void load_rows(int left, int width, int top, int rows, T* into, ptrdiff_t stride) const;
   void load_across_edge(int left, int width, int edge, T* into, ptrdiff_t stride) const;
+  void prefetch_strip(int left, int top) const;
   void start_horizontal();
 
   const TransformKernels<T>& kernels_;

@@ -4,6 +4,7 @@
 #include "methods/layered/layered.h"
 #include "methods/layered/plane_kernels.h"
 #include "methods/layered/plane_reader.h"
+#include "picture/read_ahead.h"
 #include "transform/dc_tile.h"
 #include "transform/synthesis.h"
 
@@ -44,13 +45,16 @@ class SliceDecoder {
     for (size_t c = 0; c < bands.size(); ++c) {
       const Band& band = bands[c];
       synthesis_.start(band, predictions[c].component, frame.coding, seams[c][slice], seams[c][slice + 1]);
+      ReadAhead ahead(band.component, band.top, band.rows());
       for (const int end = count + band.tile_rows() * band.tile_columns(); count < end; ++count) {
         if (!residual && count % kBlocksInTile == 0) rebuild_dcs(frame.coding, count / kBlocksInTile);
         const int index = planes_.dc_tiles() + count;
+        ahead.fetch();
         const int rows = rows_in_use(planes_.basis(index));
         rebuild(planes_.words(index), planes_.basis(index), multipliers, synthesis_.rows_to_fill(rows),
                 synthesis_.tile());
         if (!residual) take_dcs(*dcs_, count % kBlocksInTile, synthesis_.tile());
+        ahead.fetch();
         synthesis_.add_tile(rows);
       }
     }

@@ -4,6 +4,7 @@
 #include "methods/layered/layered.h"
 #include "methods/layered/plane_kernels.h"
 #include "methods/layered/plane_writer.h"
+#include "picture/read_ahead.h"
 #include "transform/analysis.h"
 #include "transform/dc_tile.h"
 
@@ -33,8 +34,11 @@ class SliceEncoder {
       const Band& band = bands[c];
       for (int y = band.top; y < band.bottom; y += kTileSize) {
         analysis_.start_tiles(band.component, predictions[c].component, frame.coding, y);
+        ReadAhead ahead = after_tile_row(bands, c, y);
         for (int x = 0; x < band.component.width; x += kTileSize) {
+          ahead.fetch();
           const Tile<T>& tile = analysis_.next_tile();
+          ahead.fetch();
           const int index = planes_.dc_tiles() + count;
           split(tile, residual ? 0 : 1, dividers, planes_.words(index), planes_.basis(index));
           if (!residual)
