@@ -112,8 +112,9 @@ void add_picture_kernels(CodePath path, Inputs& in) {
 
   const MotionKernels& motion = motion_kernels(path, false);
   const Match match{&in.samples[4 * kStride + 3], &in.samples[20 * kStride + 9]};
-  registry.add("interpolate", kWidth,
-               [&, match] { motion.interpolate(match.first, 1, kWidth, 255, in.output.data()); });
+  registry.add("interpolate", kWidth, [&, match] {
+    motion.interpolate(match.first, 1, 255, {in.output.data(), kStride, kWidth, 1});
+  });
   registry.add("copy", 1024, [&, match] { motion.copy(match, kStride, {in.output.data(), kStride, 64, 16}); });
   registry.add("blend", 256, [&, match] {
     motion.blend({match, match, match, match}, kStride, kBlendWeights16.data(), {in.output.data(), kStride, 16, 16});

@@ -20,7 +20,9 @@ namespace {
 
 // A frame is a scene cut if, predicted, it would take more than a few bytes and more than this part of a base frame.
 constexpr double kSceneCut = 0.9;
-constexpr double kSmallFrame = 32;
+constexpr double kSmallFrame = 96;
+constexpr double kWorthALook = 0.6;
+constexpr int kFramesBetweenLooks = 8;
 
 Status check_rate(const Rate& rate) {
   if (rate.quality < 1 || rate.quality > 100) return {Error::invalid_argument, "quality must be from 1 to 100"};
@@ -72,36 +74,64 @@ class Encoder::Impl {
     cadence_.plan(header.info, slicing.fields());
     control_.open(options.timing);
 
-    const Census census = choose_kind(samples, header.info);
-    std::array<u8, kMaxHeaderSize> trial{};
-    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? motion_->vector_size() : 0);
-    const FramePlan plan = control_.plan(header.info.predicted, census, fixed_size);
-    std::span<u8> frame = code(plan.step, samples, header);
-    while (const std::optional<StepCode> better = control_.better_step(frame.size()))
-      frame = code(*better, samples, header);
-    return finish(header, slicing, frame, plan);
-  }
-
- private:
-  // Predicts the frame if that is planned, unless a base frame would cost no more. Returns the census of what is coded.
-  Census choose_kind(FrameSamples& samples, FrameInfo& info) {
-    if (!info.predicted) return control_.chooses_step() ? survey_.take(samples) : Census{};
+    if (!header.info.predicted) return finish(attempt(samples, header), header, slicing);
 
     FrameSamples residual = samples;
     residual.coding = traits_.coding(settings_, true);
     residual.prediction =
-        motion_->predict(residual, Stripe::of(info, samples.slicing.fields()), control_.likely_levels());
-    const Census residual_census = survey_.take(residual);
-    const Census base_census = survey_.take(samples);
-    const double step = settings_.lossless ? 1 : control_.likely_step();
-    const double predicted_size = residual_census.bytes_at(step) + static_cast<double>(motion_->vector_size());
-    if (predicted_size > kSmallFrame && predicted_size > kSceneCut * base_census.bytes_at(kResidualCoarseness * step)) {
-      info.predicted = false;
-      info.sweep_length = info.sweep_position = 0;
-      return base_census;
+        motion_->predict(residual, Stripe::of(header.info, slicing.fields()), control_.likely_levels());
+    // Where the step needs no census, the frame's own size is the cheaper first sign of a scene cut.
+    std::optional<Attempt> coded;
+    std::optional<Census> census;
+    if (control_.chooses_step()) {
+      census = survey_.take(residual);
+    } else {
+      coded = attempt(residual, header);
     }
-    samples = residual;
-    return residual_census;
+    const double size =
+        coded ? static_cast<double>(coded->frame.size()) / traits_.relative_size : expected_size(*census);
+    if (is_scene_cut(size, samples, residual, census)) {
+      header.info.predicted = false;
+      header.info.sweep_length = header.info.sweep_position = 0;
+      return finish(attempt(samples, header), header, slicing);
+    }
+    return finish(coded ? *coded : attempt(residual, header, census), header, slicing);
+  }
+
+ private:
+  struct Attempt {
+    FramePlan plan;
+    std::span<u8> frame;  // Uncut.
+  };
+
+  [[nodiscard]] double expected_size(const Census& residual) const {
+    return residual.bytes_at(control_.likely_step()) + static_cast<double>(motion_->vector_size());
+  }
+
+  // Whether a base frame would cost about as little. Most frames are far smaller than a recent picture would be, and
+  // need no closer look.
+  bool is_scene_cut(double size, const FrameSamples& samples, const FrameSamples& residual,
+                    const std::optional<Census>& census) {
+    const auto base_size = [&] { return recent_picture_.bytes_at(kResidualCoarseness * control_.likely_step()); };
+    if (size <= kSmallFrame || (++frames_since_census_ < kFramesBetweenLooks && size < kWorthALook * base_size()))
+      return false;
+    recent_picture_ = survey_.take(samples);
+    frames_since_census_ = 0;
+    return size >= kWorthALook * base_size() &&
+           expected_size(census ? *census : survey_.take(residual)) > kSceneCut * base_size();
+  }
+
+  Attempt attempt(FrameSamples& samples, Header& header, std::optional<Census> census = {}) {
+    if (!census && control_.chooses_step()) census = survey_.take(samples);
+    if (!header.info.predicted) frames_since_census_ = kFramesBetweenLooks;
+    std::array<u8, kMaxHeaderSize> trial{};
+    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? motion_->vector_size() : 0);
+    const FramePlan plan = control_.plan(header.info.predicted, census.value_or(Census{}), fixed_size);
+    if (motion_) header.info.floor_size = std::clamp(plan.max_floor, kMaxHeaderSize, max_frame_size(format_));
+    std::span<u8> frame = code(plan.step, samples, header);
+    while (const std::optional<StepCode> better = control_.better_step(frame.size()))
+      frame = code(*better, samples, header);
+    return {plan, frame};
   }
 
   // Returns the uncut frame.
@@ -121,7 +151,8 @@ class Encoder::Impl {
   }
 
   // Cuts the frame in place, marks its floor, and makes that the reference.
-  EncodedFrame finish(Header& header, const Slicing& slicing, std::span<u8> frame, const FramePlan& plan) {
+  EncodedFrame finish(const Attempt& coded, Header& header, const Slicing& slicing) {
+    auto [plan, frame] = coded;
     FrameInfo& info = header.info;
     const size_t head = head_size(header, frame);
     if (!control_.affords(head)) {
@@ -158,6 +189,8 @@ class Encoder::Impl {
   Cadence cadence_;
   RateControl control_;
   Assembler assembler_;
+  Census recent_picture_;
+  int frames_since_census_ = 0;
   u16 number_ = 0;
 };
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <cstring>
 
 #include "predict/vector_code.h"
 
@@ -44,7 +43,7 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
   last_header_ = header;
 
   if (info.predicted || info.floor_size > 0) {
-    if (!predictor_) predictor_.emplace(info.format, path_, workers_);
+    if (!predictor_) predictor_.emplace(info.format, path_, workers_, false);
     predictor_->start(slicing_of(info));
   }
   bool sound = !info.predicted || predict(info);
@@ -53,8 +52,9 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
   if (!shows_floor) sound &= draw(header, picture);
   if (info.floor_size > 0) {
     table_.keep_before(frame.data() + std::min(info.floor_size, last_size_));
-    sound &= predictor_->rebuild(*method_, header.coding, info.predicted, table_);
-    if (shows_floor) show_reference(picture);
+    sound &= predictor_->rebuild(*method_, header.coding, info.predicted, table_,
+                                 shows_floor ? packer_.destination(picture) : Components{});
+    if (shows_floor) packer_.pack(picture, workers_);
   }
 
   if (!sound && result.damage.ok()) result.damage = kImpossibleLayer;
@@ -84,21 +84,6 @@ bool FrameDecoder::draw(const Header& header, const Picture& picture) {
   method_->finish(samples);
   packer_.pack(picture, workers_);
   return sound;
-}
-
-void FrameDecoder::show_reference(const Picture& picture) {
-  const Slicing slicing(info_.format, 1);
-  const Components destination = packer_.destination(picture);
-  workers_.run(slicing.count(), [&](int slice, int /*worker*/) {
-    const Bands bands = slicing.bands(predictor_->reference().samples(), slice);
-    for (size_t c = 0; c < bands.size(); ++c) {
-      const Component& from = bands[c].component;
-      for (int y = bands[c].top; y < bands[c].bottom; ++y) {
-        std::memcpy(destination[c].row(y), from.row(y), from.width * from.sample_bytes());
-      }
-    }
-  });
-  packer_.pack(picture, workers_);
 }
 
 Status FrameDecoder::repeat(const Picture& picture) {

@@ -33,8 +33,6 @@ class FrameDecoder {
   bool predict(const FrameInfo& info);
   bool draw(const Header& header, const Picture& picture);
 
-  void show_reference(const Picture& picture);
-
   FrameInfo info_;
   CodePath path_;
   Workers workers_;

@@ -8,12 +8,44 @@
 
 namespace tpc {
 
-// A vector in quarters of a component's own samples: halved towards zero where that is subsampled.
-[[nodiscard]] constexpr int component_vector(int luma, int shift) { return luma / (1 << shift); }
+// Cells from `first` to before `end`, in all rows of a band. Cell i lies between blocks i - 1 and i.
+struct Cells {
+  int first;
+  int end;
+};
 
-// Predicts one band, which has room for half a block on each side. `motion` is that of the band's slice, and `luma` its
-// luma band.
-void compensate(const MotionKernels& kernels, const ReferenceView& reference, const SliceMotion& motion,
-                const Band& luma, int shift_x, int shift_y, const Band& prediction);
+// Predicts one band of one component.
+class Compensation {
+ public:
+  // `motion` is that of the band's slice, and `luma` its luma band. The prediction has room for half a block on each
+  // side.
+  Compensation(const MotionKernels& kernels, const SliceMotion& motion, const Band& luma, int shift_x, int shift_y,
+               const Band& prediction);
+
+  [[nodiscard]] Cells all() const { return {0, motion_.columns + 1}; }
+
+  // The half samples that these cells read. It has no rows if they read whole samples only.
+  [[nodiscard]] Box reach(Cells cells) const;
+
+  // With `prefetch`, the reference's half samples are taken not to be in the cache.
+  void predict(const ReferenceView& reference, Cells cells, bool prefetch) const;
+
+ private:
+  void predict_row(const ReferenceView& reference, Cells cells, bool prefetch, int row) const;
+
+  // In quarters of the component's own samples: halved towards zero where that is subsampled.
+  [[nodiscard]] int x_of(Vector vector) const { return shift_x_ == 0 ? vector.x : vector.x / 2; }
+  [[nodiscard]] int y_of(Vector vector) const { return shift_y_ == 0 ? vector.y : vector.y / 2; }
+
+  [[nodiscard]] int left_of(int cell) const { return (2 * cell - 1) * (kMotionBlock / 2 >> shift_x_); }
+
+  const MotionKernels& kernels_;
+  SliceMotion motion_;
+  int first_row_;  // Of vectors, counting those of the slices above and below.
+  int last_row_;
+  int shift_x_;
+  int shift_y_;
+  Band band_;
+};
 
 }  // namespace tpc

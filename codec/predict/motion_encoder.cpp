@@ -27,7 +27,7 @@ MotionEncoder::MotionEncoder(const MethodSetup& setup, const MethodTraits& trait
     : path_(setup.path),
       workers_(workers),
       chroma_shift_y_(layout_of(setup.format.pixel_format).sampling.chroma_shift_y),
-      predictor_(setup.format, setup.path, workers),
+      predictor_(setup.format, setup.path, workers, true),
       decoder_(traits.make_decoder(setup)),
       table_(Slicing::most_slices(setup.format)),
       slices_(Slicing::most_slices(setup.format)) {

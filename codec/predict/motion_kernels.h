@@ -31,7 +31,8 @@ inline constexpr int kMotionGranule = 64;
 
 struct MotionKernels {
   // Half way between each sample and the one `step` bytes after it, with taps (1, -5, 20, 20, -5, 1) / 32.
-  void (*interpolate)(const u8* from, ptrdiff_t step, int width, int max_sample, u8* to);
+  // `from` has the area's stride.
+  void (*interpolate)(const u8* from, ptrdiff_t step, int max_sample, const Area& area);
 
   // The area's width is a multiple of 8.
   void (*copy)(Match match, ptrdiff_t stride, const Area& area);

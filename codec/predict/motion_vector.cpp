@@ -17,29 +17,37 @@ template <class Sample>
 struct Kernels {
   using Lane = hwy::MakeSigned<hwy::MakeWide<Sample>>;
   static constexpr ptrdiff_t kBytes = sizeof(Sample);
+  static constexpr std::array kTaps{20, -5, 1};
 
   template <class D>
   static HWY_INLINE auto matched(D d, Match match, ptrdiff_t offset) {
     return AverageRound(load_bytes(d, match.first + offset), load_bytes(d, match.second + offset));
   }
 
-  static void interpolate(const u8* from, ptrdiff_t step, int width, int max_sample, u8* to) {
+  static void interpolate(const u8* from, ptrdiff_t step, int max_sample, const Area& shared_area) {
+    const Area area = shared_area;
     const hn::ScalableTag<Sample> samples;
     const hn::Repartition<Lane, decltype(samples)> d;
-    for (ptrdiff_t x = 0; x < width * kBytes; x += hn::MaxLanes(samples) * kBytes) {
-      auto low = Set(d, 16);
-      auto high = low;
-#pragma GCC unroll 3
-      for (ptrdiff_t out = 0; out < 3; ++out) {
-        add_weighted_pair(load_bytes(samples, from + x - out * step), load_bytes(samples, from + x + (out + 1) * step),
-                          out == 0   ? 20
-                          : out == 1 ? -5
-                                     : 1,
-                          low, high);
+    const auto divided = [&](auto sum) HWY_ATTR {
+      if constexpr (kBytes == 1) {
+        return times_q15(sum, Set(d, 1 << 10));
+      } else {
+        return hn::ShiftRight<5>(sum + Set(d, 16));
       }
-      auto result = narrow_interleaved(samples, hn::ShiftRight<5>(low), hn::ShiftRight<5>(high));
-      if constexpr (kBytes == 2) result = Min(result, Set(samples, static_cast<Sample>(max_sample)));
-      store_bytes(result, to + x);
+    };
+    for (ptrdiff_t row = 0; row < area.rows * area.stride; row += area.stride) {
+      for (ptrdiff_t x = row; x < row + area.width * kBytes; x += hn::MaxLanes(samples) * kBytes) {
+        auto low = Zero(d);
+        auto high = low;
+#pragma GCC unroll 3
+        for (ptrdiff_t out = 0; out < 3; ++out) {
+          add_weighted_pair(load_bytes(samples, from + x - out * step),
+                            load_bytes(samples, from + x + (out + 1) * step), kTaps[out], low, high);
+        }
+        auto result = narrow_interleaved(samples, divided(low), divided(high));
+        if constexpr (kBytes == 2) result = Min(result, Set(samples, static_cast<Sample>(max_sample)));
+        store_bytes(result, area.samples + x);
+      }
     }
   }
 

@@ -6,7 +6,7 @@
 
 #include "base/workers.h"
 #include "methods/method.h"
-#include "predict/reference.h"
+#include "predict/compensation.h"
 #include "stream/layer_table.h"
 
 namespace tpc {
@@ -23,8 +23,8 @@ namespace tpc {
 // Slices in which nothing moves and nothing is coded cost no work.
 class Predictor {
  public:
-  // The reference starts grey.
-  Predictor(const VideoFormat& format, CodePath path, const Workers& workers);
+  // The reference starts grey. `searched` says that interpolate() will be called.
+  Predictor(const VideoFormat& format, CodePath path, const Workers& workers, bool searched);
 
   // Makes the reference grey again.
   void clear();
@@ -37,7 +37,7 @@ class Predictor {
   [[nodiscard]] MotionField& motion() { return motion_; }
   [[nodiscard]] SliceMotion motion(int slice) { return motion_.slice(slice, bands(slice)[0]); }
 
-  // Brings the reference's half samples up to date, for a search. predict() does it by itself.
+  // Brings the half samples of the whole reference up to date, for a search.
   void interpolate();
 
   // Makes the prediction from motion().
@@ -47,17 +47,23 @@ class Predictor {
   [[nodiscard]] bool at_rest(int slice) const { return slices_[slice].at_rest; }
 
   // Decodes `layers` over the prediction, or over nothing for a base frame, as the new reference. Returns false if one
-  // is impossible.
-  bool rebuild(MethodDecoder& method, const Coding& coding, bool predicted, const LayerTable& layers);
+  // is impossible. The new reference is copied to `shown`, if that has samples.
+  bool rebuild(MethodDecoder& method, const Coding& coding, bool predicted, const LayerTable& layers,
+               const Components& shown = {});
 
  private:
   struct SliceState {
     bool at_rest = false;
+    bool extended = false;
     bool changed = true;  // Since the half samples were made.
   };
 
   [[nodiscard]] Bands bands(int slice) const { return slicing_.bands(reference_.samples(), slice); }
-  void predict_slice(int slice, Stripe stripe);
+  [[nodiscard]] bool half_samples_ready() const;
+  [[nodiscard]] bool windows_pay();
+  [[nodiscard]] Compensation compensation(int slice, int component);
+  void extend(int slice);
+  void predict_slice(int slice, int worker, Stripe stripe, bool in_windows);
 
   CodePath path_;
   const Workers& workers_;
@@ -68,6 +74,7 @@ class Predictor {
   Components prediction_;
   MotionField motion_;
   std::vector<SliceState> slices_;
+  std::vector<Buffer<u8>> windows_;  // One for each worker.
 };
 
 }  // namespace tpc

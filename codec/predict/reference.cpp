@@ -10,7 +10,7 @@ constexpr int kBorder = kMargin + 3;
 
 // Rows start on a cache line, and have room for kernels that run on to a whole vector.
 constexpr int kLeftRoom = 64;
-constexpr int kRightRoom = kBorder + kMotionGranule;
+constexpr int kRightRoom = kBorder + kMotionGranule + 8;
 
 void fill(u8* samples, const u8* sample, int count, bool deep) {
   if (!deep) {
@@ -33,17 +33,41 @@ PaddedPlanes::PaddedPlanes(const Component& shape, int planes) : first_(shape) {
   first_.data = bytes_.data() + border_rows * first_.stride + kLeftRoom * shape.sample_bytes();
 }
 
+// The last plane is filtered along its rows from the one half way down, so a box needs no other's half samples. A few
+// rows go through all three passes while they are in the first cache.
+void make_half_samples(const MotionKernels& kernels, const Component& field, const Box& box, HalfSamples into) {
+  constexpr int kRowsAtOnce = 4;
+  constexpr int kTapsBefore = 2;
+  constexpr int kTapsAfter = 3;
+  const int max_sample = (1 << field.depth) - 1;
+  const ptrdiff_t bytes = field.sample_bytes();
+  for (int y = 0; y < box.rows; y += kRowsAtOnce) {
+    const u8* whole = field.at(box.left, box.top + y);
+    u8* right = into.first + y * field.stride;
+    u8* down = right + into.plane_stride;
+    const int rows = std::min(kRowsAtOnce, box.rows - y);
+    kernels.interpolate(whole - kTapsBefore * bytes, field.stride, max_sample,
+                        {down - kTapsBefore * bytes, field.stride, kTapsBefore + box.width + kTapsAfter, rows});
+    kernels.interpolate(whole, bytes, max_sample, {right, field.stride, box.width, rows});
+    kernels.interpolate(down, bytes, max_sample, {down + into.plane_stride, field.stride, box.width, rows});
+  }
+}
+
 // A position on a row or column of half samples takes the two nearest on it. Any other takes the two nearest that are
 // half way in exactly one direction.
-ReferenceView::ReferenceView(const Component& field, ptrdiff_t plane_stride)
-    : field_(field), plane_stride_(plane_stride), sample_bytes_(field.sample_bytes()) {
-  const auto offset = [&](int half_x, int half_y) {
-    return (half_x % 2 + half_y % 2 * 2) * plane_stride + half_y / 2 * field.stride + half_x / 2 * sample_bytes_;
+ReferenceView::ReferenceView(const Component& field, int left, int top, HalfSamples halves)
+    : field_(field),
+      sample_bytes_(field.sample_bytes()),
+      corner_offset_(top * field.stride + left * sample_bytes_),
+      planes_{field.at(left, top), halves.first, halves.first + halves.plane_stride,
+              halves.first + 2 * halves.plane_stride} {
+  const auto half_sample = [&](int x, int y) {
+    return planes_[x % 2 + y % 2 * 2] + y / 2 * field.stride + x / 2 * sample_bytes_;
   };
   for (int y = 0; y < 4; ++y) {
     for (int x = 0; x < 4; ++x) {
       const int flip = (x / 2 + y / 2 + 1) % 2;
-      offsets_[y * 4 + x] = {offset((x + flip) / 2, y / 2), offset((x + 1 - flip) / 2, (y + 1) / 2)};
+      corners_[y * 4 + x] = {half_sample((x + flip) / 2, y / 2), half_sample((x + 1 - flip) / 2, (y + 1) / 2)};
     }
   }
 }
@@ -73,25 +97,23 @@ void Reference::extend(const Bands& bands) {
   }
 }
 
-// The last plane is filtered along its rows from the one half way down, so a band needs no other's half samples.
 void Reference::interpolate(const Bands& bands) const {
+  // Then the pass down the columns starts on a cache line.
+  constexpr int kLeft = 2 - kLeftRoom;
   for (size_t c = 0; c < bands.size(); ++c) {
     const Band& band = bands[c];
     const Component& field = band.component;
     if (band.rows() == 0) continue;
-    const auto filter = motion_kernels(path_, field.deep()).interpolate;
     const ptrdiff_t plane = planes_[c].plane_stride();
-    const int max_sample = (1 << field.depth) - 1;
+    const int top = band.top == 0 ? -kMargin : band.top;
     const int bottom = band.bottom == field.height ? field.height + kMargin : band.bottom;
-    for (int y = band.top == 0 ? -kMargin : band.top; y < bottom; ++y) {
-      // From the start of a cache line, though only the margin counts.
-      u8* row = field.at(-kLeftRoom, y);
-      filter(row, field.stride, kLeftRoom + field.width + kBorder, max_sample, row + 2 * plane);
-      for (u8* from : {row, row + 2 * plane}) {
-        filter(from, field.sample_bytes(), kLeftRoom + field.width + kMargin, max_sample, from + plane);
-      }
-    }
+    make_half_samples(motion_kernels(path_, field.deep()), field,
+                      {kLeft, top, field.width + kMargin - kLeft, bottom - top}, {field.at(kLeft, top) + plane, plane});
   }
+}
+
+void Reference::touch() {
+  for (PaddedPlanes& planes : planes_) planes.touch();
 }
 
 void fill_grey(const Component& component, int top, int bottom) {

@@ -20,6 +20,8 @@ class PaddedPlanes {
   PaddedPlanes() = default;
   PaddedPlanes(const Component& shape, int planes);
 
+  void touch() { std::fill_n(bytes_.data(), bytes_.size(), 0); }
+
   [[nodiscard]] const Component& first() const { return first_; }
   [[nodiscard]] ptrdiff_t plane_stride() const { return plane_stride_; }
 
@@ -29,40 +31,58 @@ class PaddedPlanes {
   ptrdiff_t plane_stride_ = 0;
 };
 
-// Finds the samples of one field of one component at any quarter position.
+// The sample of a field that an area of at most a block is read from, given in quarters and anywhere.
+[[nodiscard]] inline int within_margins(int quarter_position, int size) {
+  return std::clamp(quarter_position, -4 * kMargin, 4 * (size + kMargin - kMotionBlock - 1));
+}
+
+// A rectangle of a field, within its margins.
+struct Box {
+  int left = 0;
+  int top = 0;
+  int width = 0;
+  int rows = 0;
+};
+
+// Where the half samples of a box lie: three planes, to the right, down and both, with the field's stride.
+struct HalfSamples {
+  u8* first;  // The box's top left.
+  ptrdiff_t plane_stride;
+};
+
+// Also writes two samples to the left of the box, and on to a whole vector on its right.
+void make_half_samples(const MotionKernels& kernels, const Component& field, const Box& box, HalfSamples into);
+
+// Finds the samples of one field of one component at the quarter positions within a box.
 class ReferenceView {
  public:
-  ReferenceView(const Component& field, ptrdiff_t plane_stride);
+  ReferenceView(const Component& field, int left, int top, HalfSamples halves);
 
   [[nodiscard]] const Component& field() const { return field_; }
 
-  // The position must be within the margins, for the whole area that is read from it.
   [[nodiscard]] Match at(int quarter_x, int quarter_y) const {
-    const u8* whole = field_.data + (quarter_y >> 2) * field_.stride + (quarter_x >> 2) * sample_bytes_;
-    const auto& [first, second] = offsets_[(quarter_y & 3) * 4 + (quarter_x & 3)];
-    return {whole + first, whole + second};
+    const ptrdiff_t offset = offset_of(quarter_x, quarter_y);
+    const Match& corner = corners_[(quarter_y & 3) * 4 + (quarter_x & 3)];
+    return {corner.first + offset, corner.second + offset};
   }
 
   // Blocks go from left to right, each over many rows of four planes, which no hardware prefetcher follows. This asks
-  // for a plane's share of the cache lines that lie ahead of `match`.
-  void prefetch(const u8* whole, int rows, int plane) const {
-    const u8* ahead = whole + (plane & 3) * plane_stride_ + 128;
-    for (int y = 0; y < rows; ++y) __builtin_prefetch(ahead + y * field_.stride, 0, 3);
-  }
-
-  // For an area of at most a block, anywhere.
-  [[nodiscard]] Match clamped(int quarter_x, int quarter_y) const {
-    const auto within = [](int position, int size) {
-      return std::clamp(position, -4 * kMargin, 4 * (size + kMargin - kMotionBlock - 1));
-    };
-    return at(within(quarter_x, field_.width), within(quarter_y, field_.height));
+  // for the cache lines that lie ahead in one of the planes; `turn` says which.
+  void prefetch(int quarter_x, int quarter_y, int rows, int turn) const {
+    const u8* ahead = planes_[turn & 3] + offset_of(quarter_x, quarter_y) + 128;
+    for (int y = 0; y < rows; ++y) __builtin_prefetch(ahead + y * field_.stride);
   }
 
  private:
+  [[nodiscard]] ptrdiff_t offset_of(int quarter_x, int quarter_y) const {
+    return (quarter_y >> 2) * field_.stride + (quarter_x >> 2) * sample_bytes_ - corner_offset_;
+  }
+
   Component field_;
-  ptrdiff_t plane_stride_;
   ptrdiff_t sample_bytes_;
-  std::array<std::array<ptrdiff_t, 2>, 16> offsets_{};
+  ptrdiff_t corner_offset_;
+  std::array<const u8*, 4> planes_;
+  std::array<Match, 16> corners_{};
 };
 
 // Four planes for each component: the samples, and those half way to the right, half way down, and both.
@@ -70,13 +90,18 @@ class Reference {
  public:
   Reference(const VideoFormat& format, CodePath path);
 
+  // Makes the half samples' pages resident now, so that no frame waits for them.
+  void touch();
+
   // After writing to these, extend() the slices written; then interpolate() them and their neighbours.
   [[nodiscard]] const Components& samples() const { return samples_; }
   static void extend(const Bands& bands);
   void interpolate(const Bands& bands) const;
 
   [[nodiscard]] ReferenceView view(const Bands& bands, size_t component) const {
-    return {bands[component].component, planes_[component].plane_stride()};
+    const Component& field = bands[component].component;
+    const ptrdiff_t plane = planes_[component].plane_stride();
+    return {field, 0, 0, {field.data + plane, plane}};
   }
 
  private:

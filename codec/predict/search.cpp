@@ -5,7 +5,6 @@
 #include <cstring>
 #include <limits>
 
-#include "predict/compensation.h"
 #include "predict/vector_code.h"
 
 namespace tpc {
@@ -37,7 +36,7 @@ class Search {
     alternative_ = alternative(neighbours, median_);
     best_cost_ = std::numeric_limits<u32>::max();
     consider(nearest_allowed(median_));
-    reference_.prefetch(reference_.field().at((x_ + best_.x) >> 2, (y_ + best_.y) >> 2), 17, left / kMotionBlock);
+    reference_.prefetch(x_ + best_.x, y_ + best_.y, kMotionBlock + 1, left / kMotionBlock);
     if (best_cost_ <= good_enough_) return best_;
 
     std::array<Vector, 7> tried{best_};

@@ -59,7 +59,7 @@ double RateControl::quality_step(bool predicted) const {
 }
 
 double RateControl::likely_step() const {
-  if (lossless_) return units_in_level_;
+  if (lossless_) return 1;
   const double after_key = step_.units() * kPredictedStep / kKeyStep;
   const double step = traits_.flat_step * (whole_ ? usual_step_.value_or(after_key) : quality_step(true));
   // Vectors are part of the floor, which is coarser.

@@ -34,7 +34,7 @@ class RateControl {
 
   // About the step that a predicted frame will get, in working units and in levels of an 8-bit sample.
   [[nodiscard]] double likely_step() const;
-  [[nodiscard]] double likely_levels() const { return likely_step() / units_in_level_; }
+  [[nodiscard]] double likely_levels() const { return lossless_ ? 1 : likely_step() / units_in_level_; }
 
   // `fixed_size` counts the header and the vectors.
   FramePlan plan(bool predicted, const Census& census, size_t fixed_size);

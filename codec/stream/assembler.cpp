@@ -70,10 +70,17 @@ std::span<u8> Assembler::assemble(Header& header, int slices) {
     const bool head = in_head(pieces_[first].order);
     const size_t target = std::clamp(static_cast<size_t>(out.next() - frame_.data()), kShortestGroup, kLongestGroup);
     const auto plane_before = [&](size_t i) { return i == first ? -1 : pieces_[i - 1].layer.plane; };
+    const auto end_with = [&](size_t size) {
+      return static_cast<size_t>(out.next() - frame_.data()) + varint_size(size) + sizeof(u32) + size;
+    };
     size_t end = first;
     size_t size = 0;
     for (; end < pieces_.size() && (head ? in_head(pieces_[end].order) : size < target); ++end) {
-      size += written_size(pieces_[end].layer, plane_before(end));
+      const size_t grown = size + written_size(pieces_[end].layer, plane_before(end));
+      // A group ends with the floor, so that damage above the floor cannot reach the reference.
+      if (!head && size > 0 && end_with(size) <= header.info.floor_size && end_with(grown) > header.info.floor_size)
+        break;
+      size = grown;
     }
 
     out.put_varint(size);

@@ -17,7 +17,7 @@ class Assembler {
   [[nodiscard]] LayerStore& store(int slice) { return stores_[slice]; }
 
   // Writes `header`, with its sizes filled in, and every layer of the first `slices` stores. The bytes stay valid until
-  // the next call, and the caller may change them.
+  // the next call, and the caller may change them. The header's floor is taken as a limit, at which a group ends.
   std::span<u8> assemble(Header& header, int slices);
 
  private:
