@@ -26,7 +26,7 @@ constexpr double kMostForKeyFrame = 0.7;
 // comes with the next frame.
 SizeGoal exactly(double size, bool predicted, bool layers_are_planes) {
   if (predicted) return {1.05 * size, 0.8 * size, 1.6 * size};
-  return layers_are_planes ? SizeGoal{0.995 * size, 0.9 * size, 1.15 * size}
+  return layers_are_planes ? SizeGoal{0.995 * size, 0.9 * size, 1.12 * size}
                            : SizeGoal{0.98 * size, 0.9 * size, 1.05 * size};
 }
 

@@ -11,8 +11,12 @@ constexpr int kMostAttempts = 4;
 // Size goes with at most this power of the step. Noise under a coarse step comes close.
 constexpr double kSteepest = 7;
 
-// How far one frame moves the correction. The next frame may be of another scene, and the model's error goes with it.
-constexpr double kLearningRate = 0.5;
+// How far one frame moves the correction for its own scene, and that for the stream.
+constexpr double kSceneLearningRate = 0.6;
+constexpr double kStreamLearningRate = 0.1;
+
+// A frame whose expected size differs from the last one's by this factor is taken to be of another scene.
+constexpr double kOtherScene = 1.12;
 
 // A frame of fewer bytes says nothing about the model.
 constexpr double kTellingSize = 64;
@@ -20,9 +24,11 @@ constexpr double kTellingSize = 64;
 }  // namespace
 
 StepChooser::StepChooser(double relative_size, double largest_step)
-    : largest_step_(largest_step), correction_(relative_size) {}
+    : largest_step_(largest_step), correction_(relative_size), stream_correction_(relative_size) {}
 
 StepCode StepChooser::first(const Census& census, const SizeGoal& goal) {
+  const double change = (census.bytes_at(step_.units()) + 1) / (census_.bytes_at(step_.units()) + 1);
+  if (!census.residual && std::max(change, 1 / change) > kOtherScene) correction_ = stream_correction_;
   census_ = census;
   goal_ = goal;
   attempts_ = 1;
@@ -47,8 +53,10 @@ std::optional<StepCode> StepChooser::next(double size) {
   const double correction = std::clamp(last.size / expected, 0.1, 10.0);
   // Another try could fall short, which is worse than a cut, so the later ones are judged more kindly.
   const bool missed = size < goal_.least || size > goal_.most * (attempts_ > 1 ? 1.5 : 1);
-  if (std::max(expected, size) >= kTellingSize)
-    correction_ *= std::pow(correction / correction_, missed ? 1 : kLearningRate);
+  if (std::max(expected, size) >= kTellingSize) {
+    correction_ *= std::pow(correction / correction_, missed ? 1 : kSceneLearningRate);
+    stream_correction_ *= std::pow(std::clamp(correction / stream_correction_, 0.7, 1.4), kStreamLearningRate);
+  }
   if (!missed || attempts_++ == kMostAttempts) return std::nullopt;
 
   (size > goal_.aim ? too_fine_ : too_coarse_) = last;

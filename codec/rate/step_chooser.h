@@ -39,7 +39,8 @@ class StepChooser {
   [[nodiscard]] double step_after(const Attempt& last, double correction) const;
 
   double largest_step_;
-  double correction_;  // What the model's sizes are multiplied by.
+  double correction_;         // What the model's sizes are multiplied by.
+  double stream_correction_;  // What a new scene starts with.
 
   // Of the frame in hand.
   Census census_;
