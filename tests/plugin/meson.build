@@ -4,6 +4,7 @@ plugin_tests = executable(
   'drift_test.cpp',
   'elements_test.cpp',
   'files_test.cpp',
+  'floor_test.cpp',
   'formats_test.cpp',
   'rate_test.cpp',
   'running_test.cpp',
