@@ -84,25 +84,23 @@ HWY_INLINE void unzip_blocks(V& a, V& b) {
 #define TPC_X86(name) _mm_##name
 #endif
 
-// Adds weight × (a + b) to signed lanes twice as wide: the lower half of each 128 bits to `low`, the upper to `high`.
-template <class V, class Wide>
-HWY_INLINE void add_weighted_pair(V a, V b, int weight, Wide& low, Wide& high) {
-  const hn::DFromV<V> d;
-  const hn::DFromV<Wide> wide;
+// weight × (the sum of each two neighbouring lanes), in signed lanes twice as wide.
+template <class V>
+HWY_INLINE auto weighted_pair_sums(V pairs, int weight) {
+  using T = hn::TFromV<V>;
+  const hn::Repartition<hwy::MakeSigned<hwy::MakeWide<T>>, hn::DFromV<V>> wide;
 #ifdef TPC_X86
-  if constexpr (sizeof(hn::TFromV<V>) == 1) {
-    const V weights = Set(d, static_cast<u8>(weight));
-    low += Wide{TPC_X86(maddubs_epi16)(InterleaveLower(d, a, b).raw, weights.raw)};
-    high += Wide{TPC_X86(maddubs_epi16)(InterleaveUpper(d, a, b).raw, weights.raw)};
-    return;
+  if constexpr (sizeof(T) == 1) {
+    return decltype(Zero(wide)){TPC_X86(maddubs_epi16)(pairs.raw, Set(hn::DFromV<V>(), static_cast<u8>(weight)).raw)};
   }
 #endif
-  const Wide factor = Set(wide, static_cast<hn::TFromV<Wide>>(weight));
-  low += (BitCast(wide, InterleaveLower(d, a, Zero(d))) + BitCast(wide, InterleaveLower(d, b, Zero(d)))) * factor;
-  high += (BitCast(wide, InterleaveUpper(d, a, Zero(d))) + BitCast(wide, InterleaveUpper(d, b, Zero(d)))) * factor;
+  const hn::RebindToUnsigned<decltype(wide)> halves;
+  const auto sums = (BitCast(halves, pairs) & Set(halves, hwy::LimitsMax<T>())) +
+                    hn::ShiftRight<8 * sizeof(T)>(BitCast(halves, pairs));
+  return BitCast(wide, sums) * Set(wide, static_cast<hn::TFromD<decltype(wide)>>(weight));
 }
 
-// Puts such halves together again, clamped to the unsigned lanes of `d`.
+// Each 128 bits of `low` and then those of `high`, clamped to the unsigned lanes of `d`.
 template <class D, class Wide>
 HWY_INLINE hn::Vec<D> narrow_interleaved(D d, Wide low, Wide high) {
 #ifdef TPC_X86

@@ -44,7 +44,7 @@ const Components& MotionEncoder::predict(const FrameSamples& frame, Stripe strip
                                 chroma_shift_y_};
   slice_count_ = frame.slicing.count();
   predictor_.start(frame.slicing);
-  predictor_.interpolate();
+  predictor_.interpolate(0);
   workers_.run(slice_count_, [&](int slice, int /*worker*/) {
     SliceState& state = slices_[slice];
     const Bands bands = frame.slicing.bands(frame.picture, slice);

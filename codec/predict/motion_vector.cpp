@@ -17,38 +17,76 @@ template <class Sample>
 struct Kernels {
   using Lane = hwy::MakeSigned<hwy::MakeWide<Sample>>;
   static constexpr ptrdiff_t kBytes = sizeof(Sample);
-  static constexpr std::array kTaps{20, -5, 1};
 
   template <class D>
   static HWY_INLINE auto matched(D d, Match match, ptrdiff_t offset) {
     return AverageRound(load_bytes(d, match.first + offset), load_bytes(d, match.second + offset));
   }
 
-  static void interpolate(const u8* from, ptrdiff_t step, int max_sample, const Area& shared_area) {
-    const Area area = shared_area;
-    const hn::ScalableTag<Sample> samples;
-    const hn::Repartition<Lane, decltype(samples)> d;
-    const auto divided = [&](auto sum) HWY_ATTR {
-      if constexpr (kBytes == 1) {
-        return times_q15(sum, Set(d, 1 << 10));
-      } else {
-        return hn::ShiftRight<5>(sum + Set(d, 16));
-      }
+  static constexpr hn::ScalableTag<Sample> kSamples{};
+  static constexpr ptrdiff_t kVectorBytes = hn::MaxLanes(kSamples) * kBytes;
+  using Samples = hn::Vec<decltype(kSamples)>;
+
+  // `pairs(half, out)` interleaves the samples `out` further than the nearest on both sides, for one half of each 128
+  // bits.
+  template <class Pairs>
+  static HWY_INLINE Samples from_pairs(const Pairs& pairs, int max_sample) {
+    const hn::Repartition<Lane, decltype(kSamples)> d;
+    const auto half = [&](int which) HWY_ATTR {
+      const auto sum = weighted_pair_sums(pairs(which, 0), 20) + weighted_pair_sums(pairs(which, 1), -5) +
+                       weighted_pair_sums(pairs(which, 2), 1);
+      return kBytes == 1 ? times_q15(sum, Set(d, 1 << 10)) : hn::ShiftRight<5>(sum + Set(d, 16));
     };
+    const Samples result = narrow_interleaved(kSamples, half(0), half(1));
+    return kBytes == 1 ? result : Min(result, Set(kSamples, static_cast<Sample>(max_sample)));
+  }
+
+  // From six vectors, one for each tap.
+  static HWY_INLINE Samples filtered(const Samples* taps, int max_sample) {
+    const auto pairs = [&](int half, int out) HWY_ATTR {
+      return half == 0 ? InterleaveLower(kSamples, taps[2 - out], taps[3 + out])
+                       : InterleaveUpper(kSamples, taps[2 - out], taps[3 + out]);
+    };
+    return from_pairs(pairs, max_sample);
+  }
+
+  // Unaligned loads are what limits the filter. Rows that go together share most of theirs.
+  template <int kRows>
+  static HWY_INLINE void filter_rows(const u8* from, ptrdiff_t step, int max_sample, int width, u8* to) {
+    for (ptrdiff_t x = 0; x < width * kBytes; x += kVectorBytes) {
+      Samples taps[kRows + 5];
+#pragma GCC unroll 9
+      for (int i = 0; i < kRows + 5; ++i) taps[i] = load_bytes(kSamples, from + x + (i - 2) * step);
+#pragma GCC unroll 4
+      for (int y = 0; y < kRows; ++y) store_bytes(filtered(taps + y, max_sample), to + x + y * step);
+    }
+  }
+
+  // Along a row of bytes, 128 bits hold all the taps of eight samples, so two loads do for six.
+  static HWY_INLINE void filter_bytes_along(const u8* from, const Area& area) {
+    alignas(16) static constexpr Sample kPairs[3][16]{{2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 8, 9, 9, 10},
+                                                      {1, 4, 2, 5, 3, 6, 4, 7, 5, 8, 6, 9, 7, 10, 8, 11},
+                                                      {0, 5, 1, 6, 2, 7, 3, 8, 4, 9, 5, 10, 6, 11, 7, 12}};
+    const Samples orders[3]{LoadDup128(kSamples, kPairs[0]), LoadDup128(kSamples, kPairs[1]),
+                            LoadDup128(kSamples, kPairs[2])};
     for (ptrdiff_t row = 0; row < area.rows * area.stride; row += area.stride) {
-      for (ptrdiff_t x = row; x < row + area.width * kBytes; x += hn::MaxLanes(samples) * kBytes) {
-        auto low = Zero(d);
-        auto high = low;
-#pragma GCC unroll 3
-        for (ptrdiff_t out = 0; out < 3; ++out) {
-          add_weighted_pair(load_bytes(samples, from + x - out * step),
-                            load_bytes(samples, from + x + (out + 1) * step), kTaps[out], low, high);
-        }
-        auto result = narrow_interleaved(samples, divided(low), divided(high));
-        if constexpr (kBytes == 2) result = Min(result, Set(samples, static_cast<Sample>(max_sample)));
-        store_bytes(result, area.samples + x);
+      for (ptrdiff_t x = row; x < row + area.width; x += kVectorBytes) {
+        const Samples halves[2]{load_bytes(kSamples, from + x - 2), load_bytes(kSamples, from + x + 6)};
+        const auto pairs = [&](int half, int out) HWY_ATTR { return TableLookupBytes(halves[half], orders[out]); };
+        store_bytes(from_pairs(pairs, 255), area.samples + x);
       }
     }
+  }
+
+  static void interpolate(const u8* from, ptrdiff_t step, int max_sample, const Area& shared_area) {
+    const Area area = shared_area;
+    if (kBytes == 1 && step == 1) return filter_bytes_along(from, area);
+    int y = 0;
+    for (; step == area.stride && y + 4 <= area.rows; y += 4) {
+      filter_rows<4>(from + y * area.stride, step, max_sample, area.width, area.samples + y * area.stride);
+    }
+    for (; y < area.rows; ++y)
+      filter_rows<1>(from + y * area.stride, step, max_sample, area.width, area.samples + y * area.stride);
   }
 
   // Covers as much of the area from column `x` on as vectors of kWidth can, and leaves the rest to narrower ones.

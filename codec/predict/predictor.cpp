@@ -8,8 +8,8 @@
 namespace tpc {
 namespace {
 
-// Half samples for a whole picture overflow the cache. A decoder knows the vectors, so it makes them for one window of
-// a slice at a time, just before they are read.
+// Half samples for a whole picture overflow the cache. Unless a search has needed those, they are made for one
+// window of a slice at a time, just before they are read.
 constexpr int kMostCellsInWindow = 41;
 constexpr int kMostRowsInWindow = 3 * kSliceHeight;
 constexpr ptrdiff_t kWindowStart = 64;
@@ -44,9 +44,9 @@ Predictor::Predictor(const VideoFormat& format, CodePath path, const Workers& wo
     prediction_[c] = prediction_planes_[c].first();
     prediction_planes_[c].touch();
   }
-  if (searched) reference_.touch();
+  if (searched) reference_.touch_luma();
   const ptrdiff_t stride = 2 * std::max(prediction_[0].stride, prediction_[1].stride);  // That of a field.
-  for (int i = 0; i < workers.count() && !searched; ++i) windows_.emplace_back((3 * kMostRowsInWindow + 1) * stride);
+  for (int i = 0; i < workers.count(); ++i) windows_.emplace_back((3 * kMostRowsInWindow + 1) * stride);
   clear();
 }
 
@@ -60,24 +60,24 @@ void Predictor::start(const Slicing& slicing) {
   slicing_ = slicing;
 }
 
-bool Predictor::half_samples_ready() const {
-  return std::none_of(slices_.begin(), slices_.begin() + slicing_.count(),
-                      [](SliceState state) { return state.changed; });
+bool Predictor::interpolated(int component) const {
+  return std::all_of(slices_.begin(), slices_.begin() + slicing_.count(),
+                     [&](const SliceState& state) { return state.interpolated[component]; });
 }
 
 void Predictor::extend(int slice) {
   if (!std::exchange(slices_[slice].extended, true)) Reference::extend(bands(slice));
 }
 
-void Predictor::interpolate() {
-  if (half_samples_ready()) return;
+void Predictor::interpolate(int component) {
+  if (interpolated(component)) return;
   const int count = slicing_.count();
-  const auto changed = [&](int slice) { return slice >= 0 && slice < count && slices_[slice].changed; };
+  const auto stale = [&](int slice) { return slice >= 0 && slice < count && !slices_[slice].interpolated[component]; };
   for (int slice = 0; slice < count; ++slice) extend(slice);
   workers_.run(count, [&](int slice, int /*worker*/) {
-    if (changed(slice - 1) || changed(slice) || changed(slice + 1)) reference_.interpolate(bands(slice));
+    if (stale(slice - 1) || stale(slice) || stale(slice + 1)) reference_.interpolate(bands(slice), component);
   });
-  for (SliceState& state : slices_) state.changed = false;
+  for (SliceState& state : slices_) state.interpolated[component] = true;
 }
 
 Compensation Predictor::compensation(int slice, int component) {
@@ -117,12 +117,13 @@ bool Predictor::windows_pay() {
 
 void Predictor::predict(Stripe stripe) {
   for (int slice = 0; slice < slicing_.count(); ++slice) extend(slice);
-  const bool in_windows = !windows_.empty() && windows_pay();
-  if (!in_windows) interpolate();
-  workers_.run(slicing_.count(), [&](int slice, int worker) { predict_slice(slice, worker, stripe, in_windows); });
+  if (!windows_pay()) {
+    for (int c = 0; c < sampling_.components; ++c) interpolate(c);
+  }
+  workers_.run(slicing_.count(), [&](int slice, int worker) { predict_slice(slice, worker, stripe); });
 }
 
-void Predictor::predict_slice(int slice, int worker, Stripe stripe, bool in_windows) {
+void Predictor::predict_slice(int slice, int worker, Stripe stripe) {
   const Bands from = bands(slice);
   const Bands to = slicing_.bands(prediction_, slice);
   const Band& luma = from[0];
@@ -137,7 +138,7 @@ void Predictor::predict_slice(int slice, int worker, Stripe stripe, bool in_wind
     if (to[c].rows() == 0) continue;
     const Compensation band = compensation(slice, c);
     const Component& field = from[c].component;
-    if (in_windows) {
+    if (!interpolated(c)) {
       const HalfSamples halves{&windows_[worker][kWindowStart], kMostRowsInWindow * field.stride};
       for_windows(band.all(), [&](Cells cells) {
         const Box box = band.reach(cells);

@@ -23,7 +23,7 @@ namespace tpc {
 // Slices in which nothing moves and nothing is coded cost no work.
 class Predictor {
  public:
-  // The reference starts grey. `searched` says that interpolate() will be called.
+  // The reference starts grey. `searched` says that luma will be interpolated.
   Predictor(const VideoFormat& format, CodePath path, const Workers& workers, bool searched);
 
   // Makes the reference grey again.
@@ -37,8 +37,8 @@ class Predictor {
   [[nodiscard]] MotionField& motion() { return motion_; }
   [[nodiscard]] SliceMotion motion(int slice) { return motion_.slice(slice, bands(slice)[0]); }
 
-  // Brings the half samples of the whole reference up to date, for a search.
-  void interpolate();
+  // Brings the half samples of a whole component up to date, as a search needs them.
+  void interpolate(int component);
 
   // Makes the prediction from motion().
   void predict(Stripe stripe);
@@ -55,15 +55,15 @@ class Predictor {
   struct SliceState {
     bool at_rest = false;
     bool extended = false;
-    bool changed = true;  // Since the half samples were made.
+    std::array<bool, 3> interpolated{};
   };
 
   [[nodiscard]] Bands bands(int slice) const { return slicing_.bands(reference_.samples(), slice); }
-  [[nodiscard]] bool half_samples_ready() const;
+  [[nodiscard]] bool interpolated(int component) const;
   [[nodiscard]] bool windows_pay();
   [[nodiscard]] Compensation compensation(int slice, int component);
   void extend(int slice);
-  void predict_slice(int slice, int worker, Stripe stripe, bool in_windows);
+  void predict_slice(int slice, int worker, Stripe stripe);
 
   CodePath path_;
   const Workers& workers_;

@@ -10,7 +10,7 @@ constexpr int kBorder = kMargin + 3;
 
 // Rows start on a cache line, and have room for kernels that run on to a whole vector.
 constexpr int kLeftRoom = 64;
-constexpr int kRightRoom = kBorder + kMotionGranule + 8;
+constexpr int kRightRoom = kBorder + kMotionGranule + 16;
 
 void fill(u8* samples, const u8* sample, int count, bool deep) {
   if (!deep) {
@@ -97,23 +97,17 @@ void Reference::extend(const Bands& bands) {
   }
 }
 
-void Reference::interpolate(const Bands& bands) const {
+void Reference::interpolate(const Bands& bands, size_t component) const {
+  const Band& band = bands[component];
+  const Component& field = band.component;
+  if (band.rows() == 0) return;
   // Then the pass down the columns starts on a cache line.
   constexpr int kLeft = 2 - kLeftRoom;
-  for (size_t c = 0; c < bands.size(); ++c) {
-    const Band& band = bands[c];
-    const Component& field = band.component;
-    if (band.rows() == 0) continue;
-    const ptrdiff_t plane = planes_[c].plane_stride();
-    const int top = band.top == 0 ? -kMargin : band.top;
-    const int bottom = band.bottom == field.height ? field.height + kMargin : band.bottom;
-    make_half_samples(motion_kernels(path_, field.deep()), field,
-                      {kLeft, top, field.width + kMargin - kLeft, bottom - top}, {field.at(kLeft, top) + plane, plane});
-  }
-}
-
-void Reference::touch() {
-  for (PaddedPlanes& planes : planes_) planes.touch();
+  const ptrdiff_t plane = planes_[component].plane_stride();
+  const int top = band.top == 0 ? -kMargin : band.top;
+  const int bottom = band.bottom == field.height ? field.height + kMargin : band.bottom;
+  make_half_samples(motion_kernels(path_, field.deep()), field,
+                    {kLeft, top, field.width + kMargin - kLeft, bottom - top}, {field.at(kLeft, top) + plane, plane});
 }
 
 void fill_grey(const Component& component, int top, int bottom) {

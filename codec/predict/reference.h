@@ -90,13 +90,13 @@ class Reference {
  public:
   Reference(const VideoFormat& format, CodePath path);
 
-  // Makes the half samples' pages resident now, so that no frame waits for them.
-  void touch();
+  // Makes the pages of luma's half samples resident now, so that no frame waits for them.
+  void touch_luma() { planes_[0].touch(); }
 
   // After writing to these, extend() the slices written; then interpolate() them and their neighbours.
   [[nodiscard]] const Components& samples() const { return samples_; }
   static void extend(const Bands& bands);
-  void interpolate(const Bands& bands) const;
+  void interpolate(const Bands& bands, size_t component) const;
 
   [[nodiscard]] ReferenceView view(const Bands& bands, size_t component) const {
     const Component& field = bands[component].component;

@@ -26,7 +26,7 @@ class Search {
         source_(luma.component),
         reference_(reference),
         bit_cost_(static_cast<u32>(settings.step * 0.15 + 1)),
-        good_enough_(static_cast<u32>(settings.step * 6)),
+        good_enough_(static_cast<u32>(settings.step * 10)),
         poor_(static_cast<u32>(settings.step * 20 + (2 * (128 << (source_.depth - 8))))) {}
 
   // `top` and `left` are those of the block.

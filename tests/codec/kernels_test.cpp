@@ -271,9 +271,8 @@ void run_motion(CodePath path, Random& random, Trace& trace) {
 
   for (const ptrdiff_t step : {kStride, ptrdiff_t{sizeof(Sample)}}) {
     const int width = random.between(1, 130);
-    kernels.interpolate(place(), step, max_sample, {bytes_of(out), kStride, width, 2});
-    trace.add(out.data(), width);
-    trace.add(&out[kWidth], width);
+    kernels.interpolate(place(), step, max_sample, {bytes_of(out), kStride, width, 6});
+    for (ptrdiff_t y = 0; y < 6; ++y) trace.add(&out[y * kWidth], width);
   }
   std::ranges::fill(out, 0);
   kernels.copy(match(), kStride, {bytes_of(out), kStride, 8 * random.between(1, 20), random.between(1, 16)});
