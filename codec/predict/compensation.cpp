@@ -45,7 +45,7 @@ void Compensation::predict(const ReferenceView& reference, Cells cells, bool pre
 }
 
 void Compensation::predict_row(const ReferenceView& reference, Cells cells, bool prefetch, int row) const {
-  const Component& field = reference.field();
+  const Component field = reference.field();
   const int width = kMotionBlock >> shift_x_;
   const int height = kMotionBlock >> shift_y_;
   const int cell_top = band_.top + row * height - height / 2;
@@ -56,7 +56,9 @@ void Compensation::predict_row(const ReferenceView& reference, Cells cells, bool
   const Vector* upper = &motion_.at(0, std::max(row - 1, first_row_));
   const Vector* lower = &motion_.at(0, std::min(row, last_row_));
   const int last = motion_.columns - 1;
-  const auto uniform = [&](int block, Vector vector) { return upper[block] == vector && lower[block] == vector; };
+  const auto uniform = [&](int block, Vector vector) {
+    return (int{upper[block] == vector} & int{lower[block] == vector}) != 0;
+  };
 
   for (int cell = cells.first; cell < cells.end;) {
     const int left = std::max(cell - 1, 0);
@@ -69,7 +71,7 @@ void Compensation::predict_row(const ReferenceView& reference, Cells cells, bool
     const Vector vector = upper[left];
     if (prefetch) reference.prefetch(source_x(vector), source_y(vector), rows + 1, cell);
     ++cell;
-    if (!uniform(left, vector) || !uniform(right, vector)) {
+    if ((int{uniform(left, vector)} & int{uniform(right, vector)}) == 0) {
       kernels_.blend({match(vector), match(upper[right]), match(lower[left]), match(lower[right])}, field.stride,
                      row_weights, area);
       continue;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <span>
 #include <vector>
 
@@ -14,11 +15,12 @@ inline constexpr int kMotionBlock = 16;
 inline constexpr int kMotionRowsInSlice = kSliceHeight / kMotionBlock;
 
 // From a block to its match in the reference, in quarters of a luma sample.
-struct Vector {
+struct alignas(4) Vector {
   i16 x = 0;
   i16 y = 0;
 
-  bool operator==(const Vector&) const = default;
+  // As one word, which takes no branch.
+  bool operator==(const Vector& other) const { return std::bit_cast<u32>(*this) == std::bit_cast<u32>(other); }
 
   [[nodiscard]] Vector moved(int dx, int dy) const { return {static_cast<i16>(x + dx), static_cast<i16>(y + dy)}; }
 };

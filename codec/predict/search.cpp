@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstring>
 #include <limits>
 
@@ -34,12 +35,12 @@ class Search {
     start(left, top);
     median_ = neighbours.median();
     alternative_ = alternative(neighbours, median_);
-    best_cost_ = std::numeric_limits<u32>::max();
+    winner_ = std::numeric_limits<u64>::max();
     consider(nearest_allowed(median_));
-    reference_.prefetch(x_ + best_.x, y_ + best_.y, kMotionBlock + 1, left / kMotionBlock);
-    if (best_cost_ <= good_enough_) return best_;
+    reference_.prefetch(x_ + best().x, y_ + best().y, kMotionBlock + 1, left / kMotionBlock);
+    if (best_cost() <= good_enough_) return best();
 
-    std::array<Vector, 7> tried{best_};
+    std::array<Vector, 7> tried{best()};
     auto* tried_end = tried.begin() + 1;
     for (const Vector guess :
          {neighbours.left, neighbours.above, neighbours.above_right, earlier[0], earlier[1], Vector{}}) {
@@ -47,19 +48,19 @@ class Search {
       *tried_end++ = guess;
       consider(nearest_allowed(guess));
     }
-    if (best_cost_ <= good_enough_) return best_;
+    if (best_cost() <= good_enough_) return best();
 
-    if (best_cost_ > poor_) {
-      if (best_cost_ > 2 * poor_ && scans_left_ > 0 && ++lost_blocks_ % 8 == 0) scan();
+    if (best_cost() > poor_) {
+      if (best_cost() > 2 * poor_ && scans_left_ > 0 && ++lost_blocks_ % 8 == 0) scan();
       descend(16, 8);
     }
     // A guess that no small move improves is seldom improved by a large one.
-    const Vector guess = best_;
+    const Vector guess = best();
     descend(1, 1);
-    if (best_ == guess && best_cost_ < poor_) return best_;
+    if (best() == guess && best_cost() < poor_) return best();
     descend(4, 8);
     descend(1, 2);
-    return best_;
+    return best();
   }
 
  private:
@@ -78,6 +79,7 @@ class Search {
 
     for (ptrdiff_t row = 0; row < 8; ++row) {
       const u8* from = source_.at(left, top + 2 * static_cast<int>(row));
+      if (left % 64 == 0) __builtin_prefetch(from + 192);
       if (source_.deep()) {
         std::memcpy(&block_[32 * row], from, 32);
       } else {
@@ -101,23 +103,29 @@ class Search {
     return near;
   }
 
+  // The winner cannot be predicted, so the cost and the vector go into one number whose minimum needs no branch.
   void consider(Vector vector) {
     const u32 cost = settings_.kernels.difference(block_.data(), reference_.at(x_ + vector.x, y_ + vector.y),
                                                   reference_.field().stride) +
                      bit_cost_ * vector_bits(vector, median_, alternative_);
-    best_ = cost < best_cost_ ? vector : best_;
-    best_cost_ = std::min(cost, best_cost_);
+    winner_ = std::min(winner_, u64{cost} << 32 | std::bit_cast<u32>(vector));
   }
+
+  [[nodiscard]] Vector best() const { return std::bit_cast<Vector>(static_cast<u32>(winner_)); }
+  [[nodiscard]] u32 best_cost() const { return static_cast<u32>(winner_ >> 32); }
 
   // Moves to the best of four neighbours at this distance, until none is better.
   void descend(int distance, int most_moves) {
     for (int move = 0; move < most_moves; ++move) {
-      const Vector centre = best_;
-      consider(nearest_allowed(centre.moved(-distance, 0)));
-      consider(nearest_allowed(centre.moved(distance, 0)));
-      consider(nearest_allowed(centre.moved(0, -distance)));
-      consider(nearest_allowed(centre.moved(0, distance)));
-      if (best_ == centre) return;
+      const Vector centre = best();
+      const bool free = centre.x - distance >= lowest_.x && centre.x + distance <= highest_.x &&
+                        centre.y - distance >= lowest_.y &&
+                        centre.y + distance <= std::min<int>(highest_.y, fraction_limit_);
+      const std::array around{centre.moved(-distance, 0), centre.moved(distance, 0), centre.moved(0, -distance),
+                              centre.moved(0, distance)};
+#pragma GCC unroll 4
+      for (const Vector vector : around) consider(free ? vector : nearest_allowed(vector));
+      if (best() == centre) return;
     }
   }
 
@@ -148,8 +156,7 @@ class Search {
   int fraction_limit_ = 0;
   Vector median_;
   Vector alternative_;
-  Vector best_;
-  u32 best_cost_ = 0;
+  u64 winner_ = 0;
 };
 
 }  // namespace

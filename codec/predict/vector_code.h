@@ -22,12 +22,11 @@ constexpr size_t max_vector_words(size_t vectors) { return words_for(vectors * 7
 
 // About how many bits more a vector takes than the median would.
 [[nodiscard]] inline int vector_bits(Vector vector, Vector median, Vector other) {
-  if (vector == median) return 0;
-  if (vector == other) return 2;
   const auto bits = [](int difference) {
     return 2 * static_cast<int>(std::bit_width(2U * std::abs(difference) + 1)) - 1;
   };
-  return 2 + bits(vector.x - median.x) + bits(vector.y - median.y);
+  const int spelt_out = 2 + bits(vector.x - median.x) + bits(vector.y - median.y);
+  return int{vector != median} * (2 + int{vector != other} * (spelt_out - 2));
 }
 
 void write_vectors(const SliceMotion& motion, BitWriter& out);
