@@ -49,6 +49,9 @@ constexpr double kQuickening = 8;
 constexpr double kFastGrowth = 1.5;
 constexpr double kStartGrowth = 5;
 
+// After a needless back-off, the rate counts as well past the capacity, and grows fast.
+constexpr double kAcquittedCapacity = 0.8;
+
 // The fast figures are for this delay from a change of rate to news of it, and shrink when it is longer.
 constexpr double kUsualLoopSeconds = 0.1;
 constexpr double kMeasuringSeconds = 0.06;
@@ -106,7 +109,7 @@ void Estimator::add(const Feedback& feedback, Time now) {
   }
   if (congestion_) {
     drain(*congestion_, queue, delivered, now);
-  } else if (!path_.finding_new_lows()) {
+  } else if (!path_.finding_new_lows() && !loss_.testing()) {
     grow(delivered, elapsed);
   }
   follow_loss(feedback, delivered, now);
@@ -174,7 +177,8 @@ void Estimator::follow_loss(const Feedback& feedback, double delivered, Time now
       last_overflow_ = now;
       loss_.ignore_until(now);
     }
-    const std::optional<double> loss = loss_.add(fate, capacity_ && rate_ < *capacity_ && !congestion_ && !crowded);
+    const auto [loss, acquitted] = loss_.add(fate, capacity_ && rate_ < *capacity_ && !congestion_, crowded);
+    if (acquitted && !congestion_) capacity_ = kAcquittedCapacity * rate_;
     if (!loss) continue;
     capacity_ = std::min({rate_, rate_ * (1 - *loss) / (1 - loss_.usual()), delivered / kBackOff});
     set_rate(std::min(rate_, kBackOff * *capacity_));

@@ -1,6 +1,7 @@
 #include "link/loss_meter.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace tpc::link {
 namespace {
@@ -9,6 +10,7 @@ using namespace std::chrono_literals;
 
 // A window is long enough to judge by, or so full of losses that it need not be.
 constexpr Time kWindowTime = 200ms;
+constexpr Time kLongestWindow = 2s;
 constexpr size_t kWindowPackets = 100;
 constexpr size_t kManyLosses = 40;
 
@@ -22,19 +24,26 @@ void follow(double& average, double loss) { average += (loss > average ? kRiseGa
 
 }  // namespace
 
-std::optional<double> LossMeter::add(const Fate& fate, bool holding_back) {
-  if (fate.sent <= ignored_until_) return std::nullopt;
+LossMeter::Verdict LossMeter::add(const Fate& fate, bool holding_back, bool crowded) {
+  if (fate.sent <= ignored_until_) return {};
   if (window_.packets++ == 0) window_.start = fate.sent;
   window_.lost += fate.lost ? 1 : 0;
   const bool flood = window_.lost >= kManyLosses && 2 * window_.lost > window_.packets;
-  if (!flood && (window_.packets < kWindowPackets || fate.sent - window_.start < kWindowTime)) return std::nullopt;
+  const Time age = fate.sent - window_.start;
+  if (!flood && age < kLongestWindow && (window_.packets < kWindowPackets || age < kWindowTime)) return {};
 
   const double loss = static_cast<double>(window_.lost) / static_cast<double>(window_.packets);
   window_ = {};
-  const bool excessive = loss > std::min(kMargin + 2 * usual_, kAlwaysExcessive);
   follow(recent_, loss);
-  if (holding_back || loss < usual_) follow(usual_, std::min(loss, kHighestUsual));
-  return excessive ? std::optional(loss) : std::nullopt;
+  const std::optional<double> before = std::exchange(excess_, std::nullopt);
+  if (before && !crowded && loss > *before / 2 && loss < kHighestUsual) {
+    usual_ = std::max(usual_, std::min(loss, *before));
+    recent_ = std::max(recent_, usual_);
+    return {.acquitted = true};
+  }
+  if (loss > std::min(kMargin + 2 * usual_, kAlwaysExcessive)) excess_ = loss;
+  if ((holding_back && !crowded) || loss < usual_) follow(usual_, std::min(loss, kHighestUsual));
+  return {excess_};
 }
 
 bool LossMeter::rising() const {

@@ -7,9 +7,17 @@ namespace tpc::link {
 
 class LossMeter {
  public:
-  // Returns the loss of the window that this packet closes, if that is well above the usual. The usual rises only
-  // while the sender is `holding_back`: loss that outlasts backing off is not its own doing.
-  std::optional<double> add(const Fate& fate, bool holding_back);
+  struct Verdict {
+    std::optional<double> excess{};  // The window's loss, if that is well above the usual.
+    bool acquitted = false;          // Backing off did not end the loss, so the sender was not its cause.
+  };
+
+  // Judges the window that this packet closes, if it does. The usual loss rises only while the sender is
+  // `holding_back`, or in the window after an excess. With `crowded`, a long queue overflows and it never does.
+  Verdict add(const Fate& fate, bool holding_back, bool crowded);
+
+  // The window after an excess is open: the rate must not grow until it has shown the effect of backing off.
+  [[nodiscard]] bool testing() const { return excess_.has_value(); }
 
   // Packets sent up to `time` met a queue or a rate that has been dealt with.
   void ignore_until(Time time);
@@ -34,6 +42,7 @@ class LossMeter {
   Time ignored_until_ = Time::min();
   double usual_ = 0;
   double recent_ = 0;
+  std::optional<double> excess_;
 };
 
 }  // namespace tpc::link

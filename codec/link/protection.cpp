@@ -17,9 +17,9 @@ constexpr size_t kSmallPiece = 256;
 
 // The accepted chance that a tier's own parity is not enough. One more row costs every frame about 0.1 dB, and a
 // failure costs one frame several dB, or the whole picture, or the frames after it.
-constexpr double kTailRisk = 0.02;
+constexpr double kTailRisk = 0.01;
 constexpr double kFloorRisk = 0.002;
-constexpr double kHeadRisk = 0.0011;
+constexpr double kHeadRisk = 0.003;
 
 // The head gets through nearly always at this loss, whatever was expected.
 constexpr double kSurpriseLoss = 0.1;
@@ -74,7 +74,7 @@ void add_tiers(const Block& block, double loss, u32 blocks, std::vector<Tier>& t
   } else {
     // Rows for the first third cost little, because they usually have losses to mend there.
     const u32 third = block.first == 0 ? std::max(block.pieces / 3, block.head) : 0;
-    const auto inner = static_cast<u32>(std::lround(third * loss));
+    const auto inner = static_cast<u32>(std::max(0.0, std::ceil(third * loss - 0.2)));
     add(third, inner);
     const u32 all = needed(block.pieces, kTailRisk);
     add(block.pieces, all - std::min(all, inner / 2));

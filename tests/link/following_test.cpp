@@ -70,6 +70,25 @@ TEST(Following, IsNotCollapsedByRandomLossOrJitter) {
   }
 }
 
+TEST(Following, GrowsFromALowRateThroughLossThatHasJustBegun) {
+  Simulation simulation(frames(), {.rate = 0.5e6, .delay = 20ms});
+  simulation.add_stream();
+  simulation.run_until(5);
+  simulation.path() = {.rate = 8e6, .delay = 20ms, .loss = 0.1};
+  simulation.run_until(15);
+  EXPECT_GT(simulation.trace().sent_rate(12, 15), 0.8 * 8e6);
+}
+
+TEST(Following, SharesANarrowBottleneckWheneverTheSecondStreamStarts) {
+  for (u32 seed = 1; seed <= 6; ++seed) {
+    Simulation simulation(frames(), {.rate = 3e6, .delay = 20ms}, seed);
+    simulation.add_stream();
+    simulation.add_stream({.start = 5s + seed * 130ms});
+    simulation.run_until(35);
+    EXPECT_LT(imbalance(simulation, 2, 15, 35), 2) << seed;
+  }
+}
+
 TEST(Following, SizesParityFromTheLossItSees) {
   const Trace trace = alone_on({.rate = 8e6, .delay = 20ms, .loss = 0.1}, 10);
   const auto settled = std::span(trace.frames).last(150);
