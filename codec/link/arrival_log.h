@@ -9,7 +9,8 @@ namespace tpc::link {
 
 class ArrivalLog {
  public:
-  void note(u16 sequence, Time time);
+  // `wrapped` is the packet's RTP sequence number.
+  void note(u16 wrapped, Time time);
 
   // The next packet starts a new stream. Losses stay counted.
   void restart();

@@ -149,7 +149,11 @@ void Estimator::drain(Congestion& congestion, double queue, double delivered, Ti
     congestion.longest_queue = queue;
   }
   if (queue < queue_limit() - kQueueLimit / 2) {
-    set_rate(kBackOff * capacity);
+    // A long queue that is gone before backing off could drain it was a stall, and says nothing of the capacity.
+    const double drainable = seconds(path_.latest_sent() - congestion.start) * (1 - kDeepestBackOff);
+    const bool stall = congestion.longest_queue > 3 * kQueueLimit && congestion.longest_queue - queue > drainable;
+    capacity_ = stall ? std::max(capacity, kBackOff * congestion.rate_before) : capacity;
+    set_rate(stall ? *capacity_ : kBackOff * capacity);
     congestion_.reset();
   }
 }

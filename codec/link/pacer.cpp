@@ -16,7 +16,7 @@ constexpr double kBacklogHaste = 1.03;
 constexpr double kGentleRate = 150e6;
 
 // A sender that wakes late catches up by this much at once.
-constexpr Time kBurst = 4ms;
+constexpr Time kBurst = 5ms;
 
 }  // namespace
 

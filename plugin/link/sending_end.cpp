@@ -8,7 +8,7 @@ using namespace std::chrono_literals;
 constexpr Time kLongestDrain = 3s;
 
 // Waking for every packet would cost more than sending it.
-constexpr Time kShortestSleep = 1ms;
+constexpr Time kShortestSleep = 3ms;
 
 // Of feedback in one step, so that a flood cannot keep the lock.
 constexpr int kMostDatagrams = 64;

@@ -45,7 +45,8 @@ std::unique_ptr<Socket> open_socket(const std::string& host, int port, Attach at
   // Nothing tells a sender which family its receiver listens to, so both ends prefer IPv4.
   std::vector<const addrinfo*> choices;
   for (const addrinfo* choice = list; choice != nullptr; choice = choice->ai_next) choices.push_back(choice);
-  std::ranges::stable_partition(choices, [](const addrinfo* choice) { return choice->ai_family == AF_INET; });
+  std::stable_partition(choices.begin(), choices.end(),
+                        [](const addrinfo* choice) { return choice->ai_family == AF_INET; });
 
   for (const addrinfo* choice : choices) {
     Descriptor alarm(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC));

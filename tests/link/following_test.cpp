@@ -89,6 +89,19 @@ TEST(Following, SharesANarrowBottleneckWheneverTheSecondStreamStarts) {
   }
 }
 
+TEST(Following, IsBackAtOnceAfterAStall) {
+  Simulation simulation(frames(), {.delay = 20ms});
+  simulation.add_stream({.limits = {.greatest = 16e6}});
+  for (const double start : {3, 4, 5}) {
+    simulation.run_until(start);
+    simulation.path().delay = 270ms;
+    simulation.run_until(start + 0.04);
+    simulation.path().delay = 20ms;
+    simulation.run_until(start + 1);
+    EXPECT_GT(simulation.trace().sent_rate(start + 0.6, start + 1), 0.8 * 16e6) << start;
+  }
+}
+
 TEST(Following, SizesParityFromTheLossItSees) {
   const Trace trace = alone_on({.rate = 8e6, .delay = 20ms, .loss = 0.1}, 10);
   const auto settled = std::span(trace.frames).last(150);

@@ -175,7 +175,7 @@ struct Tap {
     return [this](Bytes datagram, Time /*now*/, const std::optional<Passage>& /*passage*/) {
       ++count;
       largest = std::max(largest.load(), datagram.size());
-      if (!std::ranges::search(datagram, link::Data{0x89, 'T', 'P', 'C'}).empty()) readable = true;
+      if (contains(std::string(datagram.begin(), datagram.end()), "\x89TPC")) readable = true;
     };
   }
 };
