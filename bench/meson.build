@@ -8,3 +8,6 @@ if get_option('plugin')
 endif
 subdir('methods')
 subdir('kernels')
+if get_option('plugin') and get_option('tests')
+  subdir('live')
+endif

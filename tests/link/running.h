@@ -28,7 +28,7 @@ class Running : public Pipeline {
  public:
   explicit Running(const std::string& launch_line);
 
-  [[nodiscard]] guint64 stat(const char* element, const char* field) const;
+  [[nodiscard]] guint64 stat(const char* name, const char* field) const;
 
   // Of the tpsrc named "in".
   [[nodiscard]] int port() const;

@@ -1,0 +1,1 @@
+"""The benchmark and the demo of the live link."""

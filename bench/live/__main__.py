@@ -1,0 +1,185 @@
+"""Measures the live link, and writes Markdown tables. The sections in real time need a quiet machine."""
+
+import argparse
+import re
+import resource
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+
+from suite.footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache, Library
+from suite.report import Progress, Report
+from suite.video import FRAME_RATE, FULL_HD
+
+from .trials import ROOT, Clip, Programs, Stage, built, h264, tpc
+
+HD = (1280, 720)
+WIRE_KBPS = 16000
+SETTLING = 3
+
+
+@dataclass
+class Live:
+    programs: Programs
+    progress: Progress
+    report: Report
+    library: Library
+    scratch: Path
+
+    def clip(self, size: tuple[int, int]) -> Clip:
+        return Clip.of(self.library.clips(size)[0], self.scratch)
+
+    def simulate(self, section: str, clip: Clip) -> list[list[str]]:
+        self.progress.step(clip.path.stem)
+        return [line.split("\t") for line in self.programs.output("simulate", section, *clip.arguments())]
+
+
+def loss(live: Live) -> None:
+    """Loss, with `expected-loss` set by hand (simulated)"""
+    rows = []
+    for footage in live.library.photographs(), *live.library.clips(FULL_HD):
+        rows += [[footage.name, *row] for row in live.simulate("loss", Clip.of(footage, live.scratch, False))]
+    live.report.table(["1080p", "loss", "`expected-loss`", "parity", "frames new all over", "PSNR, dB",
+                       "dB under a clean link"], rows)
+
+
+def following(live: Live) -> None:
+    """Following a bottleneck (simulated)"""
+    live.report.table(["16 Mbit/s, 40 ms round trip, 100 ms queue", "median of 10 seeds", "worst"],
+                      live.simulate("following", Clip.of(live.library.photographs(), live.scratch, False)))
+
+
+def bottleneck(live: Live) -> None:
+    """Following a bottleneck (real time)"""
+    fall, rise, end = 12, 17, 22
+    trial = live.programs.trial(live.clip(HD), tpc("bitrate=30000"),
+                                [Stage(fall, WIRE_KBPS), Stage(rise, WIRE_KBPS // 4), Stage(end, WIRE_KBPS)], "none")
+
+    def seconds_until(start: float, reached: Callable[[float], bool]) -> float:
+        return next((wait for wait in np.arange(0, 5, 0.01) if reached(trial.kbps(start + wait - 0.1, start + wait))),
+                    np.inf)
+
+    steady = trial.between(2, fall)
+    live.report.table(["the same link, 720p", "one run"], [
+        ["steady: capacity used", f"{trial.kbps(2, fall) / WIRE_KBPS:.0%}"],
+        ["steady: 95% of packets queue under", f"{1000 * np.percentile(steady.queued, 95):.0f} ms"],
+        ["falls to a quarter: under it after",
+         f"{1000 * seconds_until(fall, lambda kbps: kbps < WIRE_KBPS / 4):.0f} ms"],
+        ["falls to a quarter: longest time between frames",
+         f"{1000 * np.diff(trial.between(fall - 0.5, rise).shown_times()).max():.0f} ms"],
+        ["returns: 85% of it after", f"{seconds_until(rise, lambda kbps: kbps > 0.85 * WIRE_KBPS):.2f} s"]])
+
+
+def beside_h264(live: Live) -> None:
+    """Loss, beside H.264 with retransmission (real time)"""
+    clip = live.clip(HD)
+    end = SETTLING + 4
+    ceiling = f"max-bitrate={WIRE_KBPS}"
+    predicted = "key-int-max=0 intra-refresh=true"
+    rows = []
+    for fraction, burst in (0, 1), (0.02, 1), (0.05, 1), (0.1, 1), (0.1, 10):
+        label = f"{fraction:.0%}" + (" in bursts of ten" if burst > 1 else "")
+        # H.264 leaves room for its headers and for what it sends again.
+        for name, ends in (("tpcodec", tpc(f"bitrate={WIRE_KBPS}", ceiling)),
+                           ("tpcodec, predicted", tpc(f"bitrate={WIRE_KBPS} {predicted}", ceiling)),
+                           ("H.264", h264(round(0.96 * WIRE_KBPS * (1 - fraction))))):
+            live.progress.step(f"{label}, {name}")
+            whole = live.programs.trial(clip, ends, [Stage(0.5), Stage(end + 0.3, 0, fraction, burst)])
+            trial = whole.between(SETTLING, end)
+            rows.append([label, name, f"{whole.kbps(SETTLING, end) / 1000:.1f}", f"{np.mean(trial.delay >= 0):.0%}",
+                         f"{trial.overall_psnr():.1f}", f"{trial.psnr.min():.1f}", f"{trial.delay_ms(50):.0f}",
+                         f"{trial.delay_ms(95):.0f}"])
+    live.report.table(["loss", "720p, 40 ms round trip", "Mbit/s sent", "frames shown", "PSNR, dB", "worst frame",
+                       "median delay, ms", "95th percentile"], rows)
+
+
+def latency(live: Live) -> None:
+    """From tpenc's input to tpdec's output on loopback, 1080p60, `latency=0` (real time)"""
+    trial = live.programs.trial(live.clip(FULL_HD), tpc(f"bitrate={WIRE_KBPS}", source="latency=0"), [Stage(6)], "none",
+                                delay_ms=-1, frame_rate=60).between(1, 6)
+    live.report.table(["frames shown", "median, ms", "95th percentile"],
+                      [[f"{np.mean(trial.delay >= 0):.0%}", f"{trial.delay_ms(50):.1f}", f"{trial.delay_ms(95):.1f}"]])
+
+
+def viewers(live: Live) -> None:
+    """The sender's processor time for one more viewer, 1080p at 16 Mbit/s (real time)"""
+    clip = live.clip(FULL_HD)
+    count, frames = 4, 120
+    # One picture costs nothing to read again. It makes the encoder a little cheaper, and so a viewer dearer.
+    source = (f"filesrc location={clip.path} num-buffers=1 blocksize={FULL_HD[0] * FULL_HD[1] * 3 // 2} ! "
+              f"rawvideoparse width={FULL_HD[0]} height={FULL_HD[1]} ! imagefreeze num-buffers={frames} ! "
+              f"video/x-raw,framerate={FRAME_RATE}/1 ! ")
+    encoder = f"tpenc threads=1 bitrate={WIRE_KBPS} ! "
+
+    def milliseconds(line: str) -> float:
+        live.progress.step(line)
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        subprocess.run(["gst-launch-1.0", "-q", *(source + line).split()], env=live.programs.environment(), check=True)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return 1000 * (after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime) / frames
+
+    def with_viewers(key: str) -> float:
+        listeners = f"tpsrc address=127.0.0.1 port=0 {key} ! fakesink async=false " * count
+        with subprocess.Popen(["gst-launch-1.0", "-v", *listeners.split()], env=live.programs.environment(),
+                              stdout=subprocess.PIPE, text=True) as receiver:
+            try:
+                announced = (found[1] for line in receiver.stdout or [] if (found := re.search(r"port = (\d+)", line)))
+                sinks = [f"t. ! tpsink host=127.0.0.1 port={port} min-bitrate={WIRE_KBPS} max-bitrate={WIRE_KBPS} {key}"
+                         for _, port in zip(range(count), announced)]
+                if len(sinks) < count:
+                    raise RuntimeError("the receivers did not start")
+                return milliseconds(f"{encoder}tee name=t {' '.join(sinks)}")
+            finally:
+                receiver.kill()
+
+    reading = milliseconds("fakesink sync=true")
+    encoding = milliseconds(f"{encoder}fakesink sync=true")
+    costs = {name: (with_viewers(key) - encoding) / count
+             for name, key in (("a viewer", ""), ("a viewer with `key`", f"key={'5a' * 30}"))}
+    live.report.table(["", "ms a frame", "of an encode"],
+                      [[name, f"{cost:.2f}", f"{cost / (encoding - reading):.2f}"]
+                       for name, cost in {"an encode": encoding - reading, **costs}.items()])
+
+
+# A section's docstring is its heading.
+SECTIONS: dict[str, Callable[[Live], None]] = {
+    "loss": loss,
+    "following": following,
+    "bottleneck": bottleneck,
+    "h264": beside_h264,
+    "latency": latency,
+    "viewers": viewers,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="bench/live/run", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default: all")
+    parser.add_argument("--clips", nargs="+", type=Path, default=DEBIAN_CLIPS[::-1], metavar="FILE",
+                        help="the first is the one for real time; default: Debian's")
+    parser.add_argument("--output", type=Path, default=ROOT / "bench-output/live", metavar="DIR")
+    arguments = parser.parse_args()
+    names = arguments.sections or list(SECTIONS)
+    for name in set(names) - set(SECTIONS):
+        parser.error(f"there is no section {name}")
+    for path in filter(lambda path: not path.is_file(), arguments.clips):
+        parser.error(f"there is no file {path}")
+
+    programs = built()
+    progress = Progress()
+    report = Report(arguments.output, progress)
+    library = Library(DEBIAN_PHOTOGRAPHS, arguments.clips, DEBIAN_SCREEN, Cache(arguments.output / "cache"))
+    with tempfile.TemporaryDirectory() as scratch:
+        for number, name in enumerate(names, 1):
+            progress.section(f"[{number}/{len(names)}] {name}")
+            report.text(f"## {SECTIONS[name].__doc__}")
+            SECTIONS[name](Live(programs, progress, report, library, Path(scratch)))
+    progress.section(f"wrote {arguments.output / 'results.md'}")
+
+
+if __name__ == "__main__":
+    main()
