@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import compression, formats, shares, speed
+from . import compression, formats, shares, speed, stages
 from .bench import Bench
 from .footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache, Library
 from .pipelines import Runner
@@ -21,6 +21,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "bytes": compression.photographs,
     "speed": speed.photographs,
     "paths": speed.code_paths,
+    "stages": stages.stages,
     "cut-speed": speed.cutter,
     "shares": shares.shares,
     "methods": compression.methods,

@@ -62,6 +62,11 @@ class Runner:
         with self._play("time", 2, stage, video) as output:
             return int(output.readline()) * 1024 / 1e6
 
+    def under_tool(self, tool: list[str], passes: int, stage: Stage, video: Video) -> None:
+        """Plays the stage as an argument of a command such as a profiler."""
+        with self._play("time", passes, stage, video, tool):
+            pass
+
     def race(self, trials: Mapping[Key, Trial], wall_time: bool = False) -> dict[Key, float]:
         """Milliseconds a frame of each trial: its best pass in several interleaved rounds."""
         clock = 1 if self.processor_time and not wall_time else 0
@@ -76,9 +81,10 @@ class Runner:
         return float(milliseconds.reshape(trial.passes + 1, -1)[1:].mean(axis=1).min())
 
     @contextmanager
-    def _play(self, mode: str, passes: int, stage: Stage, video: Video) -> Iterator[IO[bytes]]:
+    def _play(self, mode: str, passes: int, stage: Stage, video: Video,
+              tool: Sequence[str] = ()) -> Iterator[IO[bytes]]:
         self.progress.step(stage.elements)
-        command = [str(self.build / "bench/pipeline_timer"), mode, str(passes), stage.elements]
+        command = [*tool, str(self.build / "bench/pipeline_timer"), mode, str(passes), stage.elements]
         if stage.varied:
             command += [stage.varied, *map(str, stage.values)]
         environment = {**os.environ, **stage.environment, "GST_PLUGIN_PATH": str(self.build / "plugin"),

@@ -49,7 +49,7 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
   CutLimits limits{.drop_planes = output.planes_ignored ? 0 : settings.drop_planes};
   const Timing best{timing.time ? timing.time : info.timing.time,
                     timing.duration ? timing.duration : info.timing.duration};
-  const u32 vbv_ms = settings.vbv_ms > 0 ? settings.vbv_ms : info.vbv_ms;
+  const u32 vbv_ms = settings.vbv_ms > 0 ? settings.vbv_ms : std::min(info.vbv_ms, kMaxVbvMs);
   if (const auto allowance = budget.open(settings.bitrate_kbps, vbv_ms, info.format.frame_rate, best)) {
     const size_t head = head_size(*header, frame);
     output.skipped = head > allowance->most;
