@@ -53,7 +53,7 @@ const Components& MotionEncoder::predict(const FrameSamples& frame, Stripe strip
     state.fingerprint = state.silence && !frame.coding.lossless ? std::optional(fingerprint_of(bands)) : std::nullopt;
 
     const SliceMotion motion = predictor_.motion(slice);
-    if (state.unchanged()) {
+    if (state.unchanged() || bands[0].rows() == 0) {
       std::ranges::fill(motion.all(), Vector{});
       return;
     }
