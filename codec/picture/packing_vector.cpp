@@ -1,4 +1,4 @@
-// The packing kernels on vectors. Each layout converts kColumns columns at `x`.
+// The packing kernels on vectors. Each layout converts kColumns columns, of kPackedBytes each, at `x`.
 #include "picture/packing_kernels.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -18,6 +18,8 @@ constexpr hn::ScalableTag<u16> kPairs;
 constexpr hn::Half<hn::ScalableTag<u8>> kHalfBytes;
 constexpr ptrdiff_t kVectorBytes = hn::MaxLanes(kBytes);
 
+constexpr ptrdiff_t kReadAhead = 4096;
+
 // Alternate lanes of two half vectors.
 template <class D, class V>
 HWY_INLINE auto interleave(D twice_as_wide, V even, V odd) {
@@ -25,6 +27,7 @@ HWY_INLINE auto interleave(D twice_as_wide, V even, V odd) {
 }
 
 struct Uv {
+  static constexpr ptrdiff_t kPackedBytes = 2;
   static constexpr ptrdiff_t kColumns = kVectorBytes;
 
   static HWY_INLINE void unpack(const u8* packed, const ComponentRows& rows, ptrdiff_t x) {
@@ -43,6 +46,7 @@ struct Uv {
 };
 
 struct YHigh {
+  static constexpr ptrdiff_t kPackedBytes = 2;
   static constexpr ptrdiff_t kColumns = kVectorBytes / 2;
 
   static HWY_INLINE void unpack(const u8* packed, const ComponentRows& rows, ptrdiff_t x) {
@@ -55,6 +59,7 @@ struct YHigh {
 };
 
 struct UvHigh {
+  static constexpr ptrdiff_t kPackedBytes = 4;
   static constexpr ptrdiff_t kColumns = kVectorBytes / 2;
 
   static HWY_INLINE void unpack(const u8* packed, const ComponentRows& rows, ptrdiff_t x) {
@@ -76,6 +81,7 @@ struct UvHigh {
 
 template <int kLuma>
 struct Packed422 {
+  static constexpr ptrdiff_t kPackedBytes = 2;
   static constexpr ptrdiff_t kColumns = 2 * kVectorBytes;
 
   static HWY_INLINE void unpack(const u8* packed, const ComponentRows& rows, ptrdiff_t x) {
@@ -107,6 +113,7 @@ struct Packed422 {
 
 template <int kRed, int kPixelBytes>
 struct Rgb {
+  static constexpr ptrdiff_t kPackedBytes = kPixelBytes;
   static constexpr ptrdiff_t kColumns = kVectorBytes / 2;
   static constexpr hn::ScalableTag<i16> kValues{};
 
@@ -151,6 +158,14 @@ void convert_row(u8* packed, const ComponentRows& rows, ptrdiff_t begin, ptrdiff
     if constexpr (kPack) {
       Layout::pack(packed, local, x);
     } else {
+      // The hardware's prefetcher stops at every page, and this pass does little but wait for memory.
+      for (ptrdiff_t line = 0; line < Layout::kColumns * Layout::kPackedBytes; line += 64) {
+        __builtin_prefetch(packed + x * Layout::kPackedBytes + line + kReadAhead);
+      }
+      if constexpr (Layout::kColumns > kVectorBytes) {
+        for (const ptrdiff_t at : {x, x + kVectorBytes}) __builtin_prefetch(local[0] + at + kReadAhead / 2, 1);
+        for (const size_t c : {1, 2}) __builtin_prefetch(local[c] + x / 2 + kReadAhead / 4, 1);
+      }
       Layout::unpack(packed, local, x);
     }
   }
