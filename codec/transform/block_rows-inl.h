@@ -7,6 +7,8 @@
 #define TPC_TRANSFORM_BLOCK_ROWS_INL_H
 #endif
 
+#include <utility>
+
 #include "base/vectors-inl.h"
 
 #if TPC_VECTOR_TARGET

@@ -1,6 +1,5 @@
 // The transform kernels on vectors. Vertical passes take a column a lane, horizontal ones a block a lane.
 #include <limits>
-#include <utility>
 
 #include "transform/transform_kernels.h"
 
@@ -153,7 +152,9 @@ template <class T, class V>
 HWY_INLINE void delay(V (&x)[8], T (&carry)[4][kBlocksInTile], ptrdiff_t block) {
 #pragma GCC unroll 4
   for (int i = 0; i < 4; ++i) {
-    const V late = std::exchange(x[4 + i], x[i]);
+    // Not std::exchange: unless it is inlined, it is compiled without the target, and returns vectors another way.
+    const V late = x[4 + i];
+    x[4 + i] = x[i];
     x[i] = BlockRows<T>::from_left(late, BlockRows<T>::load(&carry[i][block]));
     BlockRows<T>::store(late, &carry[i][block]);
   }
