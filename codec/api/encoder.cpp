@@ -93,7 +93,7 @@ class Encoder::Impl {
     if (is_scene_cut(size, samples, residual, census)) {
       header.info.predicted = false;
       header.info.sweep_length = header.info.sweep_position = 0;
-      return finish(attempt(samples, header), header, slicing);
+      return finish(attempt(samples, header, recent_picture_), header, slicing);
     }
     return finish(coded ? *coded : attempt(residual, header, census), header, slicing);
   }
@@ -109,7 +109,7 @@ class Encoder::Impl {
   }
 
   // Whether a base frame would cost about as little. Most frames are far smaller than a recent picture would be, and
-  // need no closer look.
+  // need no closer look. After a yes, `recent_picture_` is this picture's census.
   bool is_scene_cut(double size, const FrameSamples& samples, const FrameSamples& residual,
                     const std::optional<Census>& census) {
     const auto base_size = [&] { return recent_picture_.bytes_at(kResidualCoarseness * control_.likely_step()); };
