@@ -23,6 +23,7 @@ if get_option('tools')
 endif
 subdir('digest')
 subdir('methods')
+subdir('paths')
 subdir('streams')
 
 if get_option('plugin')

@@ -3,12 +3,10 @@
 
 #include "base/code_path.h"
 #include "base/integers.h"
+#include "base/slack.h"
 #include "numbers/bit_io.h"
 
 namespace tpc {
-
-// Every array of words given to these kernels has room for this many more, which they may read or overwrite.
-inline constexpr size_t kSpareWords = 8;
 
 struct BitKernels {
   // Appends to `string` the bits of each word that its mask selects, lowest first.

@@ -80,9 +80,9 @@ size_t PairCode::read(BitReader& in, size_t max_size, u64* string) {
     return 0;
   }
   const size_t last = size - 1;
-  string[last / 64] = 0;
   read_node(in, last, scratch_.data(), string);
-  string[last / 64] |= u64{1} << (last % 64);
+  // If the last one starts a word of its own, that word lies in read_node()'s slack and may hold anything.
+  string[last / 64] = (string[last / 64] & low_bits(last % 64)) | u64{1} << (last % 64);
   return size;
 }
 

@@ -31,6 +31,7 @@ class PairCode {
 
  private:
   void write_node(u64* string, size_t size, size_t ones, u64* scratch, BitWriter& out) const;
+  // Fills words_for(size) words, the last one padded with zeros. It may overwrite kSpareWords after them.
   void read_node(BitReader& in, size_t size, u64* scratch, u64* string) const;
 
   const BitKernels& kernels_;

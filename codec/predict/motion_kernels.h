@@ -5,6 +5,7 @@
 
 #include "base/code_path.h"
 #include "base/integers.h"
+#include "base/slack.h"
 
 namespace tpc {
 
@@ -33,9 +34,6 @@ struct Area {
   int width;
   int rows;
 };
-
-// Rows of the reference may be read and written up to the next multiple of this many samples.
-inline constexpr int kMotionGranule = 64;
 
 struct MotionKernels {
   // Half way between each sample and the one `step` bytes after it, with taps (1, -5, 20, 20, -5, 1) / 32.

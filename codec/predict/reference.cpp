@@ -11,7 +11,7 @@ namespace {
 constexpr int kBorder = kMargin + 3;
 
 // Room for kernels that run on to a whole vector.
-constexpr int kRightRoom = kBorder + kMotionGranule + 16;
+constexpr int kRightRoom = kBorder + kMotionGranule + kInterpolationOverread;
 
 void fill(u8* samples, const u8* sample, int count, bool deep) {
   if (!deep) {

@@ -3,6 +3,7 @@
 
 #include "base/code_path.h"
 #include "base/integers.h"
+#include "base/slack.h"
 #include "transform/coding.h"
 
 namespace tpc {
@@ -20,9 +21,6 @@ template <class T>
 struct TileCarry {
   alignas(64) T values[8][4][kBlocksInTile];
 };
-
-// Kernels that work down eight rows may run past `width` to the next multiple of this.
-inline constexpr int kRowGranule = 32;
 
 template <class T>
 struct TransformKernels {

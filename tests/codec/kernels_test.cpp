@@ -1,11 +1,12 @@
-// Every vector kernel, on every code path, against its scalar twin.
+// Every vector kernel, on every code path, against its scalar twin, and within the slack that base/slack.h states.
 #include <gtest/gtest.h>
 
 #include <random>
 
+#include "guarded.h"
 #include "methods/layered/plane_kernels.h"
 #include "methods/layered/step_kernels.h"
-#include "numbers/pair_code.h"
+#include "numbers/bit_kernels.h"
 #include "picture/packing_kernels.h"
 #include "predict/motion_kernels.h"
 #include "rate/census_kernels.h"
@@ -103,50 +104,51 @@ void compare_paths(void (*run)(CodePath, Random&, Trace&), unsigned rounds) {
   }
 }
 
-template <class T>
-u8* bytes_of(std::vector<T>& values) {
-  return reinterpret_cast<u8*>(values.data());
-}
-
 void run_bits(CodePath path, Random& random, Trace& trace) {
   const BitKernels& kernels = bit_kernels(path);
   const size_t count = random.between(1, 150);
-  const size_t room = 2 * count + kSpareWords;
-  const auto words = random.words(room);
-  const auto masks = random.words(room);
-  std::vector<u64> first(room);
-  std::vector<u64> second(room);
-  std::vector<u64> either(room);
+  const auto array = [&](size_t size) { return Guarded(random.words(size), kSpareWords); };
+  auto words = array(2 * count + 4);
+  auto masks = array(count);
 
-  BitWriter string(first.data());
+  auto gathered = array(count + 2);
+  BitWriter string(gathered.data());
   string.put(1, random.between(1, 64));
   kernels.gather(words.data(), masks.data(), count, string);
   trace.add(string.size());
   trace.add(string.words(), words_for(string.size()));
 
-  trace.add(kernels.scatter(words.data(), random.between(0, 200), masks.data(), count, second.data()));
-  trace.add(second);
+  auto first = array(count);
+  trace.add(kernels.scatter(words.data(), random.between(0, 200), masks.data(), count, first.data()));
+  trace.add(first.values());
   trace.add(kernels.count_ones(masks.data(), count));
 
-  kernels.unzip(words.data(), count, first.data(), second.data(), either.data());
-  for (const auto* list : {&first, &second, &either}) trace.add(list->data(), count);
-  kernels.zip(words.data(), masks.data(), &words[1], count, first.data());
-  trace.add(first.data(), 2 * count);
+  auto pairs = array(2 * count);
+  auto second = array(count);
+  auto either = array(count);
+  kernels.unzip(pairs.data(), count, first.data(), second.data(), either.data());
+  for (auto* list : {&first, &second, &either}) trace.add(list->values());
+  kernels.zip(first.data(), masks.data(), words.data(), count, pairs.data());
+  trace.add(pairs.values());
 }
 
 void run_packing(CodePath path, Random& random, Trace& trace) {
   const size_t width = random.between(1, 300);
+  // In the order of RowLayout.
+  const std::array<size_t, kRowLayoutCount> packed_sizes{
+      2 * width, 2 * width, 4 * width, 2 * round_up(width, 2), 2 * round_up(width, 2), 3 * width,
+      3 * width, 4 * width, 4 * width};
   for (size_t layout = 0; layout < kRowLayoutCount; ++layout) {
     const PackingKernels& kernels = packing_kernels(path, static_cast<RowLayout>(layout));
-    auto packed = random.anything<u8>(4 * width);
-    std::array planes{random.values<u16>(width, 0, 511), random.values<u16>(width, 0, 511),
-                      random.values<u16>(width, 0, 511)};
-    const ComponentRows rows{bytes_of(planes[0]), bytes_of(planes[1]), bytes_of(planes[2])};
-    kernels.pack(packed.data(), rows, 0, static_cast<ptrdiff_t>(width));
-    trace.add(packed);
-    packed = random.anything<u8>(4 * width);
-    kernels.unpack(packed.data(), rows, 0, static_cast<ptrdiff_t>(width));
-    for (const auto& plane : planes) trace.add(plane);
+    const auto plane = [&] { return Guarded(random.values<u16>(width, 0, 511)); };
+    std::array<Guarded<u16>, 3> planes{plane(), plane(), plane()};
+    const ComponentRows rows{planes[0].bytes(), planes[1].bytes(), planes[2].bytes()};
+    Guarded output(random.anything<u8>(packed_sizes.at(layout)));
+    kernels.pack(output.data(), rows, 0, static_cast<ptrdiff_t>(width));
+    trace.add(output.values());
+    Guarded input(random.anything<u8>(packed_sizes.at(layout)));
+    kernels.unpack(input.data(), rows, 0, static_cast<ptrdiff_t>(width));
+    for (auto& each : planes) trace.add(each.values());
   }
 }
 
@@ -157,23 +159,25 @@ void run_transform(CodePath path, Random& random, Trace& trace) {
   const int depth = sizeof(T) == 2 ? random.between(8, 10) : random.between(11, 16);
   const SampleScale scale{depth, random.between(0, 1) * (working_depth(sizeof(T) == 4) - depth)};
   const int width = random.between(1, 100);
-  auto samples = random.anything<u16>(width);
-  auto prediction = random.values<u16>(width, 0, scale.max());
-  for (const u8* baseline : {bytes_of(prediction), static_cast<u8*>(nullptr)}) {
-    std::vector<T> row(width);
-    kernels.load_row(bytes_of(samples), baseline, width, scale, row.data());
-    trace.add(row);
-    row = random.between(0, 1) == 0 ? random.anything<T>(width) : random.values<T>(width, -2000, 2000);
-    kernels.store_row(row.data(), baseline, width, scale, bytes_of(samples));
-    trace.add(samples);
+  const size_t row_bytes = width * (depth > 8 ? 2 : 1);
+  Guarded samples(random.anything<u8>(row_bytes));
+  Guarded prediction(random.values<u16>(width, 0, scale.max()));
+  for (const u8* baseline : {prediction.bytes(), static_cast<u8*>(nullptr)}) {
+    Guarded loaded(random.anything<T>(width));
+    kernels.load_row(samples.data(), baseline, width, scale, loaded.data());
+    trace.add(loaded.values());
+    Guarded row(random.between(0, 1) == 0 ? random.anything<T>(width) : random.values<T>(width, -2000, 2000));
+    kernels.store_row(row.data(), baseline, width, scale, samples.data());
+    trace.add(samples.values());
   }
 
-  constexpr ptrdiff_t kStride = 80;
-  auto window = random.anything<T>(64 * kStride);
+  Guarded columns(random.anything<T>(8 * width), round_up(width, kRowGranule) - width, 8);
   for (const auto pass : {kernels.forward_filter, kernels.inverse_filter, kernels.forward_dct, kernels.inverse_dct}) {
-    pass(window.data(), kStride, 64);
-    trace.add(window.data(), 8 * kStride);
+    pass(columns.data(), columns.stride(), width);
+    trace.add(columns.values());
   }
+
+  Guarded window(random.anything<T>(64 * 64), 0, 64, 83);
 
   // The carry is the kernel's own, so its effect shows in the next tile.
   const auto tile = std::make_unique<Tile<T>>();
@@ -182,10 +186,10 @@ void run_transform(CodePath path, Random& random, Trace& trace) {
   const int rows = random.between(0, 8);
   for (int i = 0; i < 2; ++i) {
     const auto edges = static_cast<u8>(random.between(0, 3) == 0 ? 0 : random.between(0, 255));
-    kernels.forward_tile(window.data() + 3, kStride, edges, *forward, *tile);
+    kernels.forward_tile(window.data(), window.stride(), edges, *forward, *tile);
     trace.add(tile.get(), 1);
-    kernels.inverse_tile(*tile, rows, edges, *inverse, window.data(), kStride);
-    trace.add(window);
+    kernels.inverse_tile(*tile, rows, edges, *inverse, window.data(), window.stride());
+    trace.add(window.values());
   }
 }
 
@@ -198,18 +202,18 @@ void run_planes(CodePath path, Random& random, Trace& trace) {
                       .tilt = static_cast<u8>(random.between(0, 40)),
                       .bias = static_cast<u8>(random.between(0, 128))};
   const auto tile = random.tile<T>(kWide ? 1 << 25 : 22900);
-  std::vector<u64> arrays(size_t{TileWords::kArrays} * kArrayWords);
+  Guarded arrays(random.words(size_t{TileWords::kArrays} * kArrayWords));
   const TileWords words{arrays.data(), kArrayWords};
   Basis basis;
   plane_kernels<T>(path).split(*tile, random.between(0, 1), make_dividers(coding, kWide), words, basis);
   trace.add(&basis, 1);
-  trace.add(arrays);
+  trace.add(arrays.values());
 
   TileCensus census;
   census_kernel<T>(path)(*tile, census);
   trace.add(&census, 1);
 
-  std::ranges::copy(random.words(arrays.size()), arrays.begin());
+  std::ranges::copy(random.words(arrays.values().size()), arrays.data());
   const Multipliers multipliers = make_multipliers(coding, kWide, random.between(0, 20) * random.between(0, 20));
   for (int d = 0; d < kDiagonals; ++d) {
     basis[d] =
@@ -223,7 +227,7 @@ void run_planes(CodePath path, Random& random, Trace& trace) {
 void run_steps(CodePath path, Random& random, Trace& trace) {
   using namespace layered;
   constexpr ptrdiff_t kTiles = 5;
-  auto arrays = random.words(size_t{5} * kTiles * kArrayWords);
+  Guarded arrays(random.words(size_t{5} * kTiles * kArrayWords));
   const TileWords words{arrays.data(), kTiles * kArrayWords};
   const auto inside = random.words(kTiles);
   for (ptrdiff_t tile = 0; tile < kTiles; ++tile) {
@@ -235,12 +239,12 @@ void run_steps(CodePath path, Random& random, Trace& trace) {
 
   constexpr std::array<u16, 3> kLive{3, 0, 4};
   const Step step{random.between(0, 1), random.between(0, kDiagonals - 1), kLive, words, inside.data()};
-  constexpr size_t kRoom = 8 * kLive.size() + kSpareWords;
-  std::vector<u64> store(6 * kRoom);
-  const StepLists lists{
-      {store.data(), &store[kRoom], &store[2 * kRoom], &store[3 * kRoom]}, &store[4 * kRoom], &store[5 * kRoom]};
+  constexpr size_t kLists = kClasses + 2;
+  Guarded store(random.words(kLists * step.word_count()), kSpareWords, kLists);
+  const auto list = [&](size_t index) { return store.data() + index * store.stride(); };
+  const StepLists lists{{list(0), list(1), list(2), list(3)}, list(4), list(5)};
   const auto trace_all = [&] {
-    for (size_t list = 0; list < 6; ++list) trace.add(&store[list * kRoom], step.word_count());
+    trace.add(store.values());
     trace.add(arrays.data(), 2 * kTiles * kArrayWords);
   };
 
@@ -249,7 +253,7 @@ void run_steps(CodePath path, Random& random, Trace& trace) {
   trace_all();
   kernels.encode(step, lists);
   trace_all();
-  std::ranges::copy(random.words(store.size()), store.begin());
+  for (size_t i = 0; i < kLists; ++i) std::ranges::copy(random.words(step.word_count()), list(i));
   kernels.apply(step, lists);
   trace_all();
   for (const u16 tile : kLive)
@@ -267,19 +271,30 @@ void run_motion(CodePath path, Random& random, Trace& trace) {
     return reinterpret_cast<u8*>(&reference[random.between(3, 10) * kWidth + random.between(3, 50)]);
   };
   const auto match = [&] { return Match{place(), place()}; };
-  std::vector<Sample> out(32 * kWidth);
+  const auto area = [&](int width, int rows, int slack = 0) {
+    return Guarded(std::vector<Sample>(static_cast<size_t>(width) * rows), slack, rows, kWidth);
+  };
 
   for (const ptrdiff_t step : {kStride, ptrdiff_t{sizeof(Sample)}}) {
+    // The taps reach two samples before the area and three after it, in either direction.
     const int width = random.between(1, 130);
-    kernels.interpolate(place(), step, max_sample, {bytes_of(out), kStride, width, 6});
-    for (ptrdiff_t y = 0; y < 6; ++y) trace.add(&out[y * kWidth], width);
+    const int slack = round_up(width, kMotionGranule) - width;
+    Guarded from(random.values<Sample>((width + 5) * 11, 0, max_sample), 0, 11, kWidth);
+    auto halves = area(width, 6, slack);
+    kernels.interpolate(from.bytes() + 2 * kStride + 2 * sizeof(Sample), step, max_sample,
+                        {halves.bytes(), kStride, width, 6});
+    trace.add(halves.values());
   }
-  std::ranges::fill(out, 0);
-  kernels.copy(match(), kStride, {bytes_of(out), kStride, 8 * random.between(1, 20), random.between(1, 16)});
-  trace.add(out);
+  const int rows = random.between(1, 32);
+  const int copied_width = 8 * random.between(1, 20);
+  auto copied = area(copied_width, rows);
+  kernels.copy(match(), kStride, {copied.bytes(), kStride, copied_width, rows});
+  trace.add(copied.values());
+  const int blended_width = 8 << random.between(0, 2);
+  auto blended = area(blended_width, rows);
   kernels.blend({match(), match(), match(), match()}, kStride, blend_weights(32),
-                {bytes_of(out), kStride, 8 << random.between(0, 2), random.between(1, 32)});
-  trace.add(out);
+                {blended.bytes(), kStride, blended_width, rows});
+  trace.add(blended.values());
   trace.add(kernels.small_difference(place(), match(), 2 * kStride));
   trace.add(kernels.large_difference(place(), match(), 4 * kStride));
 }
@@ -323,36 +338,6 @@ TEST(Kernels, QuietDctIsADctAndLeavesAConstantFlat) {
     column.fill(level);
     dct(column.data(), 1, 1);
     ASSERT_EQ(column, (std::array<i16, 8>{column[0]})) << level;
-  }
-}
-
-TEST(PairCode, StringsComeBackNearTheirEntropy) {
-  std::mt19937 engine(1);
-  constexpr size_t kLongest = 40000;
-  PairCode code(bit_kernels(must(choose_code_path())), kLongest);
-  for (const double density : {0.0, 0.002, 0.02, 0.1, 0.25, 0.38, 0.5, 1.0}) {
-    for (const size_t size :
-         {size_t{0}, size_t{1}, size_t{16}, size_t{17}, size_t{64}, size_t{65}, size_t{129}, size_t{1000}, kLongest}) {
-      std::vector<u64> words(words_for(size) + 1 + kSpareWords);
-      std::vector<u64> expected(words.size());
-      BitWriter string(words.data());
-      for (size_t i = 0; i < size; ++i) {
-        const u64 bit = static_cast<double>(engine()) < density * 0x1p32 ? 1 : 0;
-        string.put(bit, 1);
-        expected[i / 64] |= bit << (i % 64);
-      }
-      std::vector<u64> coded(words_for(PairCode::max_code_size(size)) + 1);
-      BitWriter out(coded.data());
-      code.write(string, out);
-
-      BitReader in(out.bytes());
-      std::fill(words.begin() + static_cast<ptrdiff_t>(words_for(code.read(in, size, words.data()))), words.end(), 0);
-      EXPECT_FALSE(in.failed());
-      EXPECT_EQ(words, expected) << size << " bits at " << density;
-      if (size < kLongest || density == 0 || density == 1) continue;
-      const double entropy = -(density * std::log2(density) + (1 - density) * std::log2(1 - density));
-      EXPECT_LT(static_cast<double>(out.size()), 1.07 * entropy * kLongest + 100) << density;
-    }
   }
 }
 

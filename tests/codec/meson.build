@@ -5,6 +5,7 @@ codec_tests = executable(
   'cut_test.cpp',
   'damage_test.cpp',
   'kernels_test.cpp',
+  'pair_code_test.cpp',
   'parser_test.cpp',
   'prediction_test.cpp',
   'rate_test.cpp',
@@ -14,7 +15,7 @@ codec_tests = executable(
 )
 test('codec', codec_tests, protocol: 'gtest', timeout: 600)
 
-foreach name : ['allocation', 'threads']
+foreach name : ['allocation', 'scratch', 'threads']
   program = executable(name + '_tests', name + '_test.cpp', dependencies: codec_test_deps, override_options: test_options)
   test(name, program, protocol: 'gtest', suite: name == 'threads' ? ['threads'] : [], timeout: 600)
 endforeach

@@ -57,22 +57,30 @@ const char* ffmpeg_name(PixelFormat format) {
 }
 
 std::vector<Image> read_with_ffmpeg(const std::string& path, const VideoFormat& format, int frames) {
-  const std::string size = std::to_string(format.width) + ":" + std::to_string(format.height);
-  const std::string command = "ffmpeg -v error -nostdin -i '" + path + "' -vf scale=" + size +
-                              ":force_original_aspect_ratio=increase:flags=lanczos,crop=" + size +
-                              ":exact=1 -vsync passthrough -frames:v " + std::to_string(frames) + " -pix_fmt " +
-                              ffmpeg_name(format.pixel_format) + " -f rawvideo -";
-  const std::unique_ptr<FILE, int (*)(FILE*)> pipe(popen(command.c_str(), "r"), pclose);
+  Footage footage(path, format, frames);
   std::vector<Image> images(frames, Image(format));
-  for (Image& image : images) {
-    if (!pipe || std::fread(image.bytes.data(), 1, image.bytes.size(), pipe.get()) != image.bytes.size()) {
-      throw std::runtime_error("cannot read " + path + ": install ffmpeg and forensics-samples-files");
-    }
-  }
+  for (Image& image : images) footage.read(image);
   return images;
 }
 
 }  // namespace
+
+Footage::Footage(const std::string& path, const VideoFormat& format, int frames, const std::string& filters)
+    : path_(path) {
+  // Retiming keeps each frame exactly once on any FFmpeg: old ones have no -fps_mode, and new ones no -vsync.
+  const std::string size = std::to_string(format.width) + ":" + std::to_string(format.height);
+  const std::string command = "ffmpeg -v error -nostdin -i '" + path + "' -vf \"" + filters + ",scale=" + size +
+                              ":force_original_aspect_ratio=increase:flags=lanczos,crop=" + size +
+                              ":exact=1,settb=1/30,setpts=N\" -r 30 -frames:v " + std::to_string(frames) +
+                              " -pix_fmt " + ffmpeg_name(format.pixel_format) + " -f rawvideo -";
+  pipe_.reset(popen(command.c_str(), "r"));
+}
+
+void Footage::read(Image& image) {
+  if (!pipe_ || std::fread(image.bytes.data(), 1, image.bytes.size(), pipe_.get()) != image.bytes.size()) {
+    throw std::runtime_error("cannot read " + path_ + ": install ffmpeg and forensics-samples-files");
+  }
+}
 
 VideoFormat video(int width, int height, PixelFormat pixel_format) {
   return {.pixel_format = pixel_format, .width = width, .height = height, .frame_rate = {30, 1}};
@@ -124,6 +132,8 @@ std::string photograph_path(int index) {
 }
 
 std::string clip_path() { return std::string(kSamples) + "movie1/VID_20191220_170832.mp4"; }
+
+std::string screen_clip_path() { return std::string(kSamples) + "movie2/movie-hello.mp4"; }
 
 Image photograph(const VideoFormat& format, int index) {
   return read_with_ffmpeg(photograph_path(index), format, 1)[0];

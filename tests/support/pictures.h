@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdio>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -44,6 +46,20 @@ Image generate(const VideoFormat& format, Pattern pattern, unsigned seed = 1);
 inline constexpr int kPhotographs = 3;
 std::string photograph_path(int index);
 std::string clip_path();
+std::string screen_clip_path();
+
+// The frames of a file, one at a time: after FFmpeg's `filters`, scaled to cover the format's size, and cropped.
+class Footage {
+ public:
+  Footage(const std::string& path, const VideoFormat& format, int frames, const std::string& filters = "null");
+
+  // Throws if there is no next frame.
+  void read(Image& image);
+
+ private:
+  std::string path_;
+  std::unique_ptr<FILE, int (*)(FILE*)> pipe_{nullptr, pclose};
+};
 
 // Scaled to cover the format's size and cropped, by FFmpeg. The format must be one that FFmpeg has.
 Image photograph(const VideoFormat& format, int index = 0);

@@ -12,6 +12,7 @@
 #include <span>
 
 #include "base/code_path.h"
+#include "base/slack.h"
 #include "methods/layered/tile_words.h"
 
 namespace tpc::layered {
