@@ -72,8 +72,11 @@ codec_args = ['-ffp-contract=off']
 if host_machine.cpu_family() == 'x86_64'
   codec_sources += files('numbers/bit_kernels_pext.cpp')
   codec_args += '-DHWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_EMU128|HWY_SCALAR))'
+  # Otherwise a flag such as -march=native leaves out the targets below its own, which TPC_SIMD can still ask for.
+  codec_args += '-DHWY_COMPILE_ALL_ATTAINABLE'
 elif host_machine.cpu_family() == 'aarch64'
-  codec_args += '-DHWY_COMPILE_ONLY_STATIC'
+  # The kernels need vectors of a fixed length, so they stay on NEON whatever -march allows.
+  codec_args += ['-DHWY_COMPILE_ONLY_STATIC', '-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)']
 else
   codec_args += '-DHWY_COMPILE_ONLY_SCALAR'
 endif

@@ -17,7 +17,8 @@
    : (simd) == Simd::sse4 ? N_SSE4::table()     \
                           : (scalar_table))
 #elif HWY_ARCH_ARM_A64
-#define TPC_DISPATCH(simd, table, scalar_table) ((simd) == Simd::neon ? N_NEON::table() : (scalar_table))
+// The name of the NEON target depends on Highway's version and on the compiler's flags.
+#define TPC_DISPATCH(simd, table, scalar_table) ((simd) == Simd::neon ? HWY_STATIC_DISPATCH(table)() : (scalar_table))
 #else
 #define TPC_DISPATCH(simd, table, scalar_table) (static_cast<void>(simd), (scalar_table))
 #endif
