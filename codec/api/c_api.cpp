@@ -13,7 +13,7 @@ using namespace tpc;
 struct tpc_encoder {
   VideoFormat format;
   EncoderSettings settings;
-  bool force_base = false;
+  FrameOptions next_frame;
   std::optional<Encoder> encoder;
 };
 
@@ -81,7 +81,8 @@ Status start(tpc_decoder& handle) {
 
 unsigned flags_of(const DecodedFrame& frame) {
   return (frame.cut ? TPC_DECODED_CUT : 0) | (frame.damage.ok() ? 0 : TPC_DECODED_DAMAGED) |
-         (frame.repeated ? TPC_DECODED_REPEATED : 0) | (frame.drifting ? TPC_DECODED_DRIFTING : 0);
+         (frame.repeated ? TPC_DECODED_REPEATED : 0) | (frame.drifting ? TPC_DECODED_DRIFTING : 0) |
+         (frame.incomplete ? TPC_DECODED_INCOMPLETE : 0);
 }
 
 }  // namespace
@@ -109,7 +110,15 @@ tpc_status tpc_encoder_set(tpc_encoder* encoder, int key, int64_t value) {
 tpc_status tpc_encoder_force_base(tpc_encoder* encoder) {
   return reported([&]() -> Status {
     if (encoder == nullptr) return kNullPointer;
-    encoder->force_base = true;
+    encoder->next_frame.force_base = true;
+    return {};
+  });
+}
+
+tpc_status tpc_encoder_report_loss(tpc_encoder* encoder) {
+  return reported([&]() -> Status {
+    if (encoder == nullptr) return kNullPointer;
+    encoder->next_frame.picture_lost = true;
     return {};
   });
 }
@@ -125,13 +134,13 @@ tpc_status tpc_encode(tpc_encoder* encoder, const tpc_picture* picture, int64_t 
                             std::to_array(picture->planes), std::to_array(picture->strides)};
     const bool first = !encoder->encoder;
     if (const Status status = first ? start(*encoder, view) : Status(); !status.ok()) return status;
-    const Result<EncodedFrame> encoded = encoder->encoder->encode(
-        view, {.timing = {time_of(time_ns), time_of(duration_ns)}, .force_base = encoder->force_base});
+    encoder->next_frame.timing = {time_of(time_ns), time_of(duration_ns)};
+    const Result<EncodedFrame> encoded = encoder->encoder->encode(view, encoder->next_frame);
     if (!encoded.ok()) {
       if (first) encoder->encoder.reset();
       return encoded.status();
     }
-    encoder->force_base = false;
+    encoder->next_frame = {};
     *frame = {encoded->bytes.data(), encoded->bytes.size()};
     return {};
   });

@@ -13,7 +13,8 @@ namespace tpc {
 struct Cutter::Impl {
   CutterSettings settings;
   Budget budget;
-  bool drifting = false;  // A floor has been missed since the last seek point.
+  bool drifting = false;     // A floor has been missed since the last seek point.
+  u64 whole_references = 0;  // Frames in a row whose base layer is the whole frame.
 };
 
 Cutter::Cutter(std::unique_ptr<Impl> impl) : impl_(std::move(impl)) {}
@@ -46,6 +47,11 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
 
   CutterOutput output;
   output.planes_ignored = settings.drop_planes > 0 && !layers_are_planes(info.method);
+  // In a stream with a base layer, a quiet frame may lie wholly within it too. Its key frames seldom do.
+  constexpr u64 kTellingRun = 3;
+  const bool whole_reference = info.floor_size >= info.size && (!info.predicted || impl_->whole_references > 0);
+  impl_->whole_references = whole_reference ? impl_->whole_references + 1 : 0;
+  output.planes_in_base_layer = settings.drop_planes > 0 && impl_->whole_references >= kTellingRun;
   CutLimits limits{.drop_planes = output.planes_ignored ? 0 : settings.drop_planes};
   const Timing best{timing.time ? timing.time : info.timing.time,
                     timing.duration ? timing.duration : info.timing.duration};

@@ -68,6 +68,7 @@ class Encoder::Impl {
                    .floor_size = motion_ ? kMaxHeaderSize : 0,  // A stand-in of the same width.
                    .vbv_ms = control_.vbv_ms()};
     if (options.force_base) cadence_.demand_base();
+    if (options.picture_lost) cadence_.heal();
     cadence_.plan(header.info, slicing.fields());
     control_.open(options.timing);
 
@@ -86,11 +87,15 @@ class Encoder::Impl {
     } else {
       coded = attempt(residual, header);
     }
-    const double size =
-        coded ? static_cast<double>(coded->frame.size()) / traits_.relative_size : expected_size(*census);
+    const double size = coded ? static_cast<double>(coded->frame.size()) / traits_.relative_size
+                              : expected_size(*census, control_.likely_step());
     const auto survey_picture = [&] { return survey_.take(samples); };
-    const auto modelled_size = [&] { return expected_size(census ? *census : survey_.take(residual)); };
-    if (scene_cuts_.is_cut(size, control_.likely_step(), survey_picture, modelled_size)) {
+    const auto modelled_size = [&](double step) {
+      if (!census) census = survey_.take(residual);
+      return expected_size(*census, step);
+    };
+    if (scene_cuts_.is_cut(size, control_.likely_step(), control_.most_for_reference(), survey_picture,
+                           modelled_size)) {
       header.info.predicted = header.large_motion_blocks = false;
       header.info.sweep_length = header.info.sweep_position = 0;
       return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing);
@@ -104,8 +109,8 @@ class Encoder::Impl {
     std::span<u8> frame;  // Uncut.
   };
 
-  [[nodiscard]] double expected_size(const Census& residual) const {
-    return residual.bytes_at(control_.likely_step()) + static_cast<double>(motion_->vector_size());
+  [[nodiscard]] double expected_size(const Census& residual, double step) const {
+    return residual.bytes_at(step) + static_cast<double>(motion_->vector_size());
   }
 
   Attempt attempt(FrameSamples& samples, Header& header, std::optional<Census> census = {}) {
@@ -196,6 +201,31 @@ Result<Encoder> Encoder::create(const VideoFormat& format, const EncoderSettings
   const MethodTraits& traits = **method;
   if (const Status status = traits.check(format, traits.coding(settings, false)); !status.ok()) return status;
   return guarded([&]() -> Result<Encoder> { return Encoder(std::make_unique<Impl>(format, settings, traits, *path)); });
+}
+
+Result<std::vector<const char*>> ineffective_settings(const EncoderSettings& settings) {
+  const Rate& rate = settings.rate;
+  const bool predicts = settings.key_int_max != 1;
+  const bool has_quality = rate.quality != Rate().quality;
+  const std::pair<bool, const char*> rules[]{
+      {settings.intra_refresh && !predicts,
+       "intra-refresh has no effect while every frame is a key frame; set key-int-max to 0, or to more than 1"},
+      {rate.base_bitrate_kbps > 0 && !predicts,
+       "base-bitrate has no effect while every frame is a key frame; set key-int-max to 0, or to more than 1"},
+      {predicts && rate.bitrate_kbps > 0 && rate.base_bitrate_kbps > rate.bitrate_kbps,
+       "base-bitrate has no effect while it is above bitrate; set it lower"},
+      {has_quality && settings.lossless, "quality has no effect with lossless; turn lossless off"},
+      {has_quality && !settings.lossless && rate.bitrate_kbps > 0,
+       "quality has no effect while there is a bitrate; set bitrate to 0"},
+      {rate.drop_planes > 0 && settings.lossless && !layers_are_planes(settings.method),
+       "drop-planes has no effect with lossless in this method; set a bitrate, or use the layered method"}};
+  return guarded([&]() -> Result<std::vector<const char*>> {
+    std::vector<const char*> found;
+    for (const auto& [applies, sentence] : rules) {
+      if (applies) found.push_back(sentence);
+    }
+    return found;
+  });
 }
 
 Status Encoder::set_rate(const Rate& rate) {

@@ -36,6 +36,7 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
   if (!result.damage.ok() && table_.empty() && last_header_) {
     result.repeated = repeat(picture).ok();
     result.drifting = info.floor_size > 0;
+    result.incomplete = !drift_.complete();
     return result;
   }
   last_size_ = static_cast<size_t>(table_.end() - frame.data());
@@ -60,6 +61,7 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
 
   if (!sound && result.damage.ok()) result.damage = kImpossibleLayer;
   result.drifting = !drift_.follow(info, sound && info.floor_size > 0 && last_size_ >= info.floor_size);
+  result.incomplete = !drift_.complete();
   return result;
 }
 

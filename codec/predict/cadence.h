@@ -12,12 +12,11 @@ namespace tpc {
 class Cadence {
  public:
   Cadence(const EncoderSettings& settings, Fraction frame_rate)
-      : period_(settings.key_int_max), rolling_(settings.intra_refresh) {
-    if (period_ == 0) {
-      const double frames = frame_rate.numerator > 0 ? 2.0 * frame_rate.numerator / frame_rate.denominator : 60;
-      period_ = static_cast<int>(std::clamp<double>(std::round(frames), 2, kMaxSweepLength));
-    }
+      : two_seconds_(frames_in_two_seconds(frame_rate)),
+        period_(settings.key_int_max > 0 ? settings.key_int_max : two_seconds_),
+        rolling_(settings.intra_refresh) {
     if (rolling_) period_ = std::min(period_, kMaxSweepLength);
+    length_ = period_;
   }
 
   [[nodiscard]] int period() const { return period_; }
@@ -27,24 +26,48 @@ class Cadence {
   // Holds until a base frame is sent.
   void demand_base() { base_due_ = true; }
 
+  // As FrameOptions::picture_lost.
+  void heal() {
+    healing_ = true;
+    if (!rolling_) return;
+    // The sweep in progress speeds up but goes on, since other viewers may be waiting for its end.
+    const int quick = std::min(period_, two_seconds_);
+    position_ = static_cast<int>(i64{position_} * quick / length_);
+    length_ = quick;
+  }
+
   // Fills in the kind of the next frame. Fields are not predicted from a whole picture, nor the reverse.
   void plan(FrameInfo& info, int fields) const {
-    info.predicted = predicts() && !base_due_ && fields == fields_;
-    info.sweep_length = info.predicted && rolling_ ? period_ : 0;
-    info.sweep_position = info.sweep_length > 0 ? predicted_frames_ : 0;
+    const bool heals = healing_ && !rolling_ && frames_until_healing_ == 0;
+    info.predicted = predicts() && !base_due_ && !heals && fields == fields_;
+    info.sweep_length = info.predicted && rolling_ ? length_ : 0;
+    info.sweep_position = info.sweep_length > 0 ? position_ : 0;
   }
 
   void sent(const FrameInfo& info, int fields) {
-    predicted_frames_ = info.predicted ? (predicted_frames_ + 1) % period_ : 0;
-    base_due_ = !rolling_ && predicted_frames_ == period_ - 1;
+    if (healing_ && !info.predicted) frames_until_healing_ = two_seconds_;
+    frames_until_healing_ = std::max(frames_until_healing_ - 1, 0);
+    if (info.seek_point()) healing_ = false;
+    position_ = info.predicted ? (position_ + 1) % length_ : 0;
+    if (position_ == 0 && !healing_) length_ = period_;
+    base_due_ = !rolling_ && position_ == period_ - 1;
     fields_ = fields;
   }
 
  private:
+  static int frames_in_two_seconds(Fraction rate) {
+    const double frames = rate.numerator > 0 ? 2.0 * rate.numerator / rate.denominator : 60;
+    return static_cast<int>(std::clamp<double>(std::round(frames), 2, kMaxSweepLength));
+  }
+
+  int two_seconds_;  // In frames.
   int period_;
   bool rolling_;
+  int length_ = 0;    // Of the sweep or the key frame interval in progress.
+  int position_ = 0;  // The predicted frames that it has had.
   bool base_due_ = true;
-  int predicted_frames_ = 0;
+  bool healing_ = false;  // A viewer waits for a key frame, or for a sweep to start.
+  int frames_until_healing_ = 0;
   int fields_ = 0;
 };
 

@@ -15,9 +15,11 @@ class DriftTracker {
   bool follow(const FrameInfo& info, bool floor_whole) {
     if (next_number_ != info.number) lose();
     next_number_ = static_cast<u16>(info.number + 1);
-    if (info.seek_point()) sweep_whole_ = true;
-    const bool sweep_done = sweep_whole_ && info.sweep_length > 0 && info.sweep_position == info.sweep_length - 1;
-    exact_ = exact_ || !info.predicted || sweep_done;
+    const bool sweep_ends = info.sweep_length > 0 && info.sweep_position == info.sweep_length - 1;
+    complete_ = complete_ || !info.predicted || ((sweep_begun_ || info.seek_point()) && sweep_ends) ||
+                (sweep_begun_ && info.seek_point());
+    if (info.seek_point()) sweep_whole_ = sweep_begun_ = true;
+    exact_ = exact_ || !info.predicted || (sweep_whole_ && sweep_ends);
     const bool exact = exact_;
     if (!floor_whole) lose();
     return exact;
@@ -25,7 +27,12 @@ class DriftTracker {
 
   void lose() { exact_ = sweep_whole_ = false; }
 
+  // Every part of the picture has been refreshed at least once, though perhaps with losses.
+  [[nodiscard]] bool complete() const { return complete_; }
+
  private:
+  bool complete_ = false;
+  bool sweep_begun_ = false;
   std::optional<u16> next_number_;
   bool exact_ = false;
   bool sweep_whole_ = false;

@@ -20,16 +20,18 @@ size_t bytes_in(u32 bitrate_kbps, double numerator, double denominator) {
 
 size_t Budget::share(u32 bitrate_kbps, Fraction frame_rate, const Timing& timing) {
   const std::optional<Time> before = std::exchange(last_time_, timing.time);
-  if (frame_rate.numerator == 0) {
-    const auto nanoseconds = [](Time time) { return static_cast<double>(time.count()); };
-    if (timing.duration > Time::zero()) return bytes_in(bitrate_kbps, nanoseconds(*timing.duration), 1e9);
-    if (before && timing.time > before) {
-      const u64 gap = static_cast<u64>(timing.time->count()) - static_cast<u64>(before->count());
-      return bytes_in(bitrate_kbps, static_cast<double>(gap), 1e9);
-    }
-    frame_rate = kAssumedFrameRate;
+  const auto bytes_for = [&](auto nanoseconds) {
+    return bytes_in(bitrate_kbps, static_cast<double>(nanoseconds), 1e9);
+  };
+  if (frame_rate.numerator > 0) {
+    const Time stated(i64{std::nano::den} * frame_rate.denominator / frame_rate.numerator);
+    if (const std::optional<Time> measured = meter_.measure(timing.time, stated)) return bytes_for(measured->count());
+    return bytes_in(bitrate_kbps, frame_rate.denominator, frame_rate.numerator);
   }
-  return bytes_in(bitrate_kbps, frame_rate.denominator, frame_rate.numerator);
+  if (timing.duration > Time::zero()) return bytes_for(timing.duration->count());
+  if (before && timing.time > before)
+    return bytes_for(static_cast<u64>(timing.time->count()) - static_cast<u64>(before->count()));
+  return bytes_in(bitrate_kbps, kAssumedFrameRate.denominator, kAssumedFrameRate.numerator);
 }
 
 std::optional<Allowance> Budget::open(u32 bitrate_kbps, u32 vbv_ms, Fraction frame_rate, const Timing& timing) {

@@ -6,6 +6,7 @@
 
 #include "base/integers.h"
 #include "tpc/frame.h"
+#include "tpc/frame_rate_meter.h"
 
 namespace tpc {
 
@@ -46,6 +47,7 @@ class Budget {
  private:
   size_t share(u32 bitrate_kbps, Fraction frame_rate, const Timing& timing);
 
+  FrameRateMeter meter_;
   std::optional<Time> last_time_;
   std::optional<size_t> credit_;
   u32 bitrate_kbps_ = 0;

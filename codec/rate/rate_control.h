@@ -1,6 +1,7 @@
 // Decides each frame's size, floor and step.
 #pragma once
 
+#include <cmath>
 #include <optional>
 
 #include "methods/method.h"
@@ -35,6 +36,11 @@ class RateControl {
   // About the step that a predicted frame will get, in working units and in levels of an 8-bit sample.
   [[nodiscard]] double likely_step() const;
   [[nodiscard]] double likely_levels() const { return lossless_ ? 1 : likely_step() / units_in_level_; }
+
+  // The most bytes of the frame that the next one can predict from.
+  [[nodiscard]] double most_for_reference() const {
+    return floor_ ? static_cast<double>(floor_->most) : whole_ ? static_cast<double>(whole_->most) : HUGE_VAL;
+  }
 
   // `fixed_size` counts the header and the vectors.
   FramePlan plan(bool predicted, const Census& census, size_t fixed_size);

@@ -4,6 +4,8 @@ codec_tests = executable(
   'codec_tests',
   'cut_test.cpp',
   'damage_test.cpp',
+  'frame_rate_test.cpp',
+  'healing_test.cpp',
   'kernels_test.cpp',
   'pair_code_test.cpp',
   'parser_test.cpp',

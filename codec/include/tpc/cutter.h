@@ -25,7 +25,9 @@ struct CutterOutput {
   bool planes_ignored = false;  // `drop_planes` did nothing, because this method's layers are not planes.
   bool below_floor = false;     // The bitrate is too low for this frame's floor, so the decoder will drift.
 
-  Reserved<4> reserved{};
+  Reserved<3> reserved{};
+  // `drop_planes` has done nothing to several frames in a row, because later frames predict from the whole of them.
+  bool planes_in_base_layer = false;
 };
 
 // One thread at a time may call a cutter.

@@ -29,8 +29,9 @@ struct DecodedFrame {
   // The picture is predicted from another than the encoder's, since a frame was lost or cut below its floor. Ask the
   // sender for a base frame; that or a whole refresh sweep ends it.
   bool drifting = false;
-
-  Reserved<4> reserved{};
+  Reserved<3> reserved{};
+  // The decoder has had neither a key frame nor a sweep since it was made or reset, so part of the picture is missing.
+  bool incomplete = false;
 };
 
 // One thread at a time may call a decoder. It allocates only when the size, format or method changes.

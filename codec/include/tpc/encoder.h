@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "tpc/export.h"
 #include "tpc/frame.h"
@@ -45,13 +46,21 @@ struct EncoderSettings {
   Reserved<16> reserved{};
 };
 
+// For each of `settings` that can have no effect beside the others, a sentence that says so and names the cure.
+TPC_API Result<std::vector<const char*>> ineffective_settings(const EncoderSettings& settings);
+
 // What belongs to one picture.
 struct FrameOptions {
-  Timing timing{};  // Without a frame rate, it gives the frame's share: by its duration, or else its time.
+  // Sets the frame budget where the times disagree with the frame rate. Without a frame rate, the duration does, or
+  // else the time since the last frame.
+  Timing timing{};
   FieldFlags fields{};
-  bool force_base = false;  // Make it a base frame. If it is skipped, this holds for the next.
-
-  Reserved<8> reserved{};
+  bool force_base = false;  // Make it a key frame. If it is skipped, this holds for the next.
+  Reserved<7> reserved{};
+  // A viewer has lost a frame or joined late, as RTCP's picture loss indication says. Unlike `force_base`, this spares
+  // the other viewers. With `intra_refresh`, sweeps take at most two seconds until one is whole. Without it, a key
+  // frame follows, but no sooner than two seconds after the last one that answered a loss.
+  bool picture_lost = false;
 };
 
 struct EncodedFrame {

@@ -128,6 +128,9 @@ TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_set(tpc_encoder* encoder, int key,
 // Makes the next frame a base frame.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_force_base(tpc_encoder* encoder);
 
+// Says that a viewer has lost a frame or joined late. The encoder heals its picture without spoiling the others'.
+TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_report_loss(tpc_encoder* encoder);
+
 // The first picture that is taken fixes the size and pixel format. Either time may be TPC_NO_TIME. `frame` has size 0
 // if its share was too small for a picture: it is skipped, and the share saved for the next.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encode(tpc_encoder* encoder, const tpc_picture* picture, int64_t time_ns,
@@ -136,10 +139,11 @@ TPC_API TPC_MUST_CHECK tpc_status tpc_encode(tpc_encoder* encoder, const tpc_pic
 typedef struct tpc_decoder tpc_decoder;
 
 // Flags that say how good a decoded picture is.
-#define TPC_DECODED_CUT 1U       // The frame was shorter than its header states.
-#define TPC_DECODED_DAMAGED 2U   // The picture is that of the bytes before the damage.
-#define TPC_DECODED_REPEATED 4U  // Damage left too little, and the picture is the last one again.
-#define TPC_DECODED_DRIFTING 8U  // A frame was lost or cut below its floor. Ask the sender for a base frame.
+#define TPC_DECODED_CUT 1U          // The frame was shorter than its header states.
+#define TPC_DECODED_DAMAGED 2U      // The picture is that of the bytes before the damage.
+#define TPC_DECODED_REPEATED 4U     // Damage left too little, and the picture is the last one again.
+#define TPC_DECODED_DRIFTING 8U     // A frame was lost or cut below its floor. Ask the sender for a base frame.
+#define TPC_DECODED_INCOMPLETE 16U  // No key frame or sweep has come yet, so part of the picture is missing.
 
 TPC_API tpc_decoder* tpc_decoder_new(void);
 TPC_API void tpc_decoder_free(tpc_decoder* decoder);
