@@ -27,6 +27,8 @@ struct Job {
   Progress progress;
 };
 
+void warn_of_setting(const char* sentence) { std::fprintf(stderr, "tpc: %s\n", sentence); }
+
 // Rounded down, as GStreamer's sources do.
 Timing timing_of(std::uint64_t index, Fraction rate) {
   if (rate.numerator == 0) return {};
@@ -49,6 +51,7 @@ int run_encode(const Options& options) {
   Y4mReader reader(job.input);
   const VideoFormat& format = reader.format();
   Encoder encoder = must(Encoder::create(format, options.encoder), job.input);
+  for (const char* sentence : must(ineffective_settings(options.encoder), job.input)) warn_of_setting(sentence);
   bool written = false;
   while (const std::optional<FieldFlags> fields = reader.read()) {
     const FrameOptions frame{timing_of(job.progress.frames(), format.frame_rate), *fields};
@@ -58,9 +61,12 @@ int run_encode(const Options& options) {
     job.output.write(bytes);
     job.end_frame();
   }
-  if (!written) throw job.input.error(job.progress.frames() == 0 ? "it holds no frame" : "no frame fits the bitrate");
+  const std::string& early_end = job.input.early_end().empty() ? reader.early_end() : job.input.early_end();
+  if (job.progress.frames() == 0) throw job.input.error(early_end.empty() ? "it holds no frame" : early_end);
+  if (!written) throw job.input.error("no frame fits the bitrate");
   job.output.commit();
-  return kExitDone;
+  job.progress.note_early_end(early_end);
+  return early_end.empty() ? kExitDone : kExitDamaged;
 }
 
 int run_decode(const Options& options) {
@@ -69,6 +75,7 @@ int run_decode(const Options& options) {
   Decoder decoder = must(Decoder::create(options.decoder), job.input);
   VideoFormat format;
   std::vector<std::uint8_t> picture;
+  bool started = false;
   const auto write_picture = [&] {
     job.output.write(kY4mPictureLine);
     job.output.write(picture);
@@ -84,12 +91,18 @@ int run_decode(const Options& options) {
       throw job.input.error("the size or sampling changes at frame " + std::to_string(job.progress.frames()) +
                             ", which Y4M cannot hold; decode it with GStreamer's tpdec");
     }
-    for (int i = 0; i < reader.frames_lost(); ++i) write_picture();
+    for (int i = 0; started && i < reader.frames_lost(); ++i) write_picture();
     const DecodedFrame decoded = must(decoder.decode(frame->bytes, packed_picture(format, picture)), job.input);
     if (!decoded.damage.ok()) reader.report_damage(decoded.damage.message());
+    if (decoded.incomplete && !started) {
+      reader.report_damage("the stream starts between key frames, so pictures are left out until one is complete");
+      continue;
+    }
+    started = true;
     if (decoded.drifting) job.progress.warn("the picture drifts, since a frame was lost or cut below its floor");
     write_picture();
   }
+  if (!started) throw job.input.error("it has no key frame and no whole sweep, so no picture is complete");
   job.output.commit();
   return reader.damaged() ? kExitDamaged : kExitDone;
 }
@@ -98,6 +111,8 @@ int run_cut(const Options& options) {
   Job job(options);
   FrameReader reader(job.input, job.progress, options.decoder.max_pixels);
   Cutter cutter = must(Cutter::create(options.cutter), job.input);
+  if (options.cutter.vbv_ms > 0 && options.cutter.bitrate_kbps == 0)
+    warn_of_setting("vbv-buf-capacity has no effect without a bitrate; give one");
   std::vector<std::uint8_t> thinned;
   bool written = false;
   while (const std::optional<ParsedFrame> frame = reader.next()) {
@@ -109,6 +124,10 @@ int run_cut(const Options& options) {
 
     const CutterOutput cut = must(cutter.cut(bytes), job.input);
     if (cut.planes_ignored) throw job.input.error("this method's layers are not planes; cut it with --bitrate");
+    if (cut.planes_in_base_layer) {
+      job.progress.warn(
+          "drop-planes has no effect while later frames predict from whole frames; encode with a base-bitrate");
+    }
     if (cut.below_floor) job.progress.warn("the bitrate is below the stream's floor, so the picture will drift");
     if (cut.skipped) job.progress.warn(kSkipped);
     written = written || !cut.skipped;

@@ -1,4 +1,5 @@
 #include "files.h"
+#include "interruption.h"
 
 #include <unistd.h>
 
@@ -15,15 +16,6 @@ namespace {
 
 [[noreturn]] void fail(const std::string& name) { throw std::system_error(errno, std::generic_category(), name); }
 
-// Where a signal handler can reach it.
-std::array<char, PATH_MAX> draft_path{};
-
-void remove_draft_and_die(int signal) {
-  unlink(draft_path.data());
-  std::signal(signal, SIG_DFL);
-  std::raise(signal);
-}
-
 mode_t default_mode() {
   const mode_t mask = umask(0);
   umask(mask);
@@ -39,17 +31,25 @@ Input::Input(const std::string& path)
 }
 
 std::size_t Input::read(std::span<std::uint8_t> bytes) {
-  const std::size_t count = std::fread(bytes.data(), 1, bytes.size(), file_.get());
-  if (std::ferror(file_.get()) != 0) fail(name_);
-  position_ += count;
-  return count;
+  std::size_t done = 0;
+  while (done < bytes.size()) {
+    const std::size_t count = read_some(bytes.subspan(done));
+    if (count == 0) break;
+    done += count;
+  }
+  return done;
 }
 
 std::size_t Input::read_some(std::span<std::uint8_t> bytes) {
-  const ssize_t count = ::read(fileno(file_.get()), bytes.data(), bytes.size());
-  if (count < 0) fail(name_);
-  position_ += count;
-  return count;
+  if (!early_end_.empty()) return 0;
+  const int descriptor = fileno(file_.get());
+  const ssize_t count =
+      wait_for_input(descriptor, !S_ISREG(status_.st_mode)) ? ::read(descriptor, bytes.data(), bytes.size()) : 0;
+  if (count < 0 && position_ == 0) fail(name_);
+  if (count < 0) early_end_ = "reading failed: " + std::generic_category().message(errno);
+  if (count == 0 && interrupted()) early_end_ = "interrupted";
+  position_ += std::max<ssize_t>(count, 0);
+  return std::max<ssize_t>(count, 0);
 }
 
 std::optional<int> Input::percent() const {
@@ -76,19 +76,18 @@ Output::Output(const std::string& path, const Input& input) : name_(path == "-" 
     open_draft(path, exists ? &old : nullptr);
   }
   if (!file_) fail(name_);
+  catch_interruptions();
 }
 
 void Output::open_draft(const std::string& path, const struct stat* old) {
   if (old != nullptr && access(path.c_str(), W_OK) != 0) fail(name_);
   // A link keeps pointing at its file.
   const std::filesystem::path target = old != nullptr ? std::filesystem::canonical(path) : std::filesystem::path(path);
-  draft_path = {};
-  (target.parent_path() / ".tpc-XXXXXX").string().copy(draft_path.data(), draft_path.size() - 1);
-  for (const int signal : {SIGHUP, SIGINT, SIGTERM}) {
-    if (std::signal(signal, remove_draft_and_die) == SIG_IGN) std::signal(signal, SIG_IGN);
-  }
-  const int descriptor = mkstemp(draft_path.data());
+  std::string draft = target.parent_path() / ".tpc-XXXXXX";
+  catch_interruptions();
+  const int descriptor = mkstemp(draft.data());
   if (descriptor < 0) fail(name_);
+  draft_path_ = draft;
   final_path_ = target;
   // Some file systems have no modes, and that is no reason to stop.
   fchmod(descriptor, old != nullptr ? old->st_mode & 0777 : default_mode());
@@ -96,7 +95,7 @@ void Output::open_draft(const std::string& path, const struct stat* old) {
 }
 
 Output::~Output() {
-  if (!final_path_.empty()) unlink(draft_path.data());
+  if (!final_path_.empty()) unlink(draft_path_.c_str());
 }
 
 void Output::write(Bytes bytes) {
@@ -110,7 +109,7 @@ void Output::flush() {
 void Output::commit() {
   flush();
   if (final_path_.empty()) return;
-  if (fsync(fileno(file_.get())) != 0 || std::rename(draft_path.data(), final_path_.c_str()) != 0) fail(name_);
+  if (fsync(fileno(file_.get())) != 0 || std::rename(draft_path_.c_str(), final_path_.c_str()) != 0) fail(name_);
   final_path_.clear();
 }
 

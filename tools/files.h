@@ -17,15 +17,18 @@ namespace tpc::tool {
 
 using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
-// A file, or standard input for "-".
+// A file, or standard input for "-". After an interruption, it ends early.
 class Input {
  public:
   explicit Input(const std::string& path);
 
   // Each returns how many bytes it read, 0 at the end. read() fills `bytes` if it can. read_some() waits for no more
-  // than one byte, and must not be mixed with read().
+  // than one byte.
   std::size_t read(std::span<std::uint8_t> bytes);
   std::size_t read_some(std::span<std::uint8_t> bytes);
+
+  // Why it ended early, as a phrase; or empty.
+  [[nodiscard]] const std::string& early_end() const { return early_end_; }
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] std::runtime_error error(const std::string& cause) const {
@@ -42,10 +45,11 @@ class Input {
   File file_;
   struct stat status_ {};
   std::uint64_t position_ = 0;
+  std::string early_end_;
 };
 
 // A file, or standard output for "-". A regular file is written under another name until commit(), and is removed if
-// that never comes. Only one may exist at a time.
+// that never comes.
 class Output {
  public:
   // Refuses to be `input`.
@@ -67,6 +71,7 @@ class Output {
   void open_draft(const std::string& path, const struct stat* old);
 
   std::string name_;
+  std::string draft_path_;
   std::string final_path_;  // Empty unless a draft is being written.
   File file_{nullptr, std::fclose};
 };

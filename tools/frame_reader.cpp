@@ -28,6 +28,7 @@ std::optional<ParsedFrame> FrameReader::next() {
     const std::optional<Result<ParsedFrame>> found = parser_.next();
     if (found && found->ok()) {
       const ParsedFrame& frame = **found;
+      if (frame.mended && finished_ && !input_.early_end().empty()) continue;
       if (!last_number_ && skipped) report_damage("the stream does not start with a frame");
       if (frame.mended) report_damage("the frame is cut off");
       const int step = static_cast<std::uint16_t>(frame.info.number - last_number_.value_or(0) - 1);
@@ -41,8 +42,11 @@ std::optional<ParsedFrame> FrameReader::next() {
     } else if (!finished_) {
       fill();
     } else if (last_number_) {
+      damaged_ = damaged_ || !input_.early_end().empty();
+      progress_.note_early_end(input_.early_end());
       return std::nullopt;
     } else {
+      if (!input_.early_end().empty()) throw input_.error(input_.early_end());
       throw input_.error(bytes_read_ == 0 ? "it is empty" : "not a .tpc stream: it holds no frame");
     }
   }

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "commands.h"
+#include "interruption.h"
 #include "text.h"
 #include "tpc/planes.h"
 
@@ -181,10 +182,12 @@ int run(int argc, char** argv) {
 }  // namespace tpc::tool
 
 int main(int argc, char** argv) {
+  int status = tpc::tool::kExitFailed;
   try {
-    return tpc::tool::run(argc, argv);
+    status = tpc::tool::run(argc, argv);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "tpc: %s\n", error.what());
-    return tpc::tool::kExitFailed;
   }
+  tpc::tool::die_if_interrupted();
+  return status;
 }

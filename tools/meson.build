@@ -4,6 +4,7 @@ tpc_program = executable(
   'files.cpp',
   'frame_reader.cpp',
   'info.cpp',
+  'interruption.cpp',
   'main.cpp',
   'y4m.cpp',
   cpp_args: '-DTPC_VERSION="@0@"'.format(meson.project_version()),

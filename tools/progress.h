@@ -40,6 +40,11 @@ class Progress {
                  cause.c_str());
   }
 
+  // Says that the input ended before its time, and that the frames so far are kept. Does nothing for an empty `cause`.
+  void note_early_end(const std::string& cause) {
+    if (!cause.empty()) warn(cause + "; the " + std::to_string(frames_) + " frames before that are kept");
+  }
+
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr const char* kWipe = "\r\033[K";

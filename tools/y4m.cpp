@@ -90,7 +90,7 @@ std::string printable(std::string text) {
 Y4mReader::Y4mReader(Input& input) : input_(input) {
   const std::optional<std::string> line = read_tags("YUV4MPEG2");
   if (!line) throw input_.error("not a Y4M stream; FFmpeg makes one with -f yuv4mpegpipe");
-  if (line->empty()) throw input_.error("it is empty");
+  if (line->empty()) stop_early("it is empty");
   std::string name;
   std::istringstream tags(*line);
   for (std::string tag; tags >> tag;) take_tag(tag, name);
@@ -135,10 +135,14 @@ std::optional<std::string> Y4mReader::read_tags(std::string_view magic) {
     std::uint8_t byte = 0;
     if (read_bytes({&byte, 1}) == 0) {
       if (line.empty()) return line;
-      throw input_.error("it is cut off in a header, after " + std::to_string(pictures_) + " frames");
+      stop_early("it is cut off in a header");
+      return std::string();
     }
     if (line.size() < magic.size() && static_cast<char>(byte) != magic[line.size()]) return std::nullopt;
-    if (line.size() == kLongestLine) throw input_.error("a Y4M header is longer than 4096 bytes");
+    if (line.size() == kLongestLine) {
+      stop_early("a Y4M header is longer than 4096 bytes");
+      return std::string();
+    }
     line += static_cast<char>(byte);
   }
   return line.substr(magic.size());
@@ -170,11 +174,27 @@ ConstPicture Y4mReader::picture() const {
   return view;
 }
 
+void Y4mReader::stop_early(const std::string& cause) {
+  if (pictures_ == 0) throw input_.error(input_.early_end().empty() ? cause : input_.early_end());
+  early_end_ = cause;
+}
+
+bool Y4mReader::size_is_wrong() {
+  if (!likely_cause(format_).empty()) return true;
+  std::vector<std::uint8_t> rest(2 * picture_.size() + kLongestLine);
+  rest.resize(read_bytes(rest));
+  return !std::ranges::search(rest, std::string_view("FRAME")).empty();
+}
+
 std::optional<FieldFlags> Y4mReader::read() {
   const std::optional<std::string> line = read_tags("FRAME");
   if (!line) {
-    throw input_.error("no FRAME header follows frame " + std::to_string(pictures_) +
-                       "; the pictures are not of the size that the Y4M header gives" + likely_cause(format_));
+    if (pictures_ < 2 && size_is_wrong()) {
+      throw input_.error("no FRAME header follows frame " + std::to_string(pictures_) +
+                         "; the pictures are not of the size that the Y4M header gives" + likely_cause(format_));
+    }
+    stop_early("stray bytes stand where a FRAME header should, and the rest is ignored");
+    return std::nullopt;
   }
   if (line->empty()) return std::nullopt;
   if (pictures_ == 0) {
@@ -182,8 +202,8 @@ std::optional<FieldFlags> Y4mReader::read() {
     picture_.resize(padded_ ? PaddedLayout(format_).size : packed_size(format_));
   }
   if (read_bytes(picture_) < picture_.size()) {
-    throw input_.error("it is cut off in a picture, after " + std::to_string(pictures_) + " frames" +
-                       (pictures_ == 0 ? likely_cause(format_) : ""));
+    stop_early("it is cut off in a picture" + (pictures_ == 0 ? likely_cause(format_) : ""));
+    return std::nullopt;
   }
   ++pictures_;
 

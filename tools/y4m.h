@@ -24,7 +24,15 @@ class Y4mReader {
   // The last one read.
   [[nodiscard]] ConstPicture picture() const;
 
+  // Why read() gave nothing before a clean end, as a phrase; or empty. Before the first picture, it throws instead.
+  [[nodiscard]] const std::string& early_end() const { return early_end_; }
+
  private:
+  void stop_early(const std::string& cause);
+
+  // After one picture and no FRAME header: whether the header misstates the size, or stray bytes end the stream.
+  bool size_is_wrong();
+
   // The words of the next line, after `magic`. Nothing if the line starts otherwise; none at the end of the stream.
   std::optional<std::string> read_tags(std::string_view magic);
   void take_tag(const std::string& tag, std::string& sampling);
@@ -42,6 +50,7 @@ class Y4mReader {
   bool padded_ = false;
   VideoFormat format_;
   std::uint64_t pictures_ = 0;
+  std::string early_end_;
 };
 
 // The layout in which Y4M holds the same samples, if it has one.

@@ -178,7 +178,7 @@ TEST_F(Tpc, KeepsAllThatIsLeftOfADamagedStreamAndSaysSo) {
 
 TEST_F(Tpc, FailsWithTheCauseAndLeavesNoHalfFile) {
   run("tpc encode in.y4m a.tpc && ln a.tpc hard && ln -s a.tpc soft && echo old >old");
-  expect_fails("head -c 100000 in.y4m | tpc encode - old", "cut off in a picture, after 3 frames");
+  expect_fails("head -c 10000 in.y4m | tpc encode - old", "cut off in a picture");
   expect_fails("head -c 30 in.y4m | tpc encode - new", "cut off in a header");
   expect_fails("head -n 1 in.y4m | tpc encode - new", "no frame");
   expect_fails("sed 1s/W160/W158/ in.y4m | tpc encode - new", "no FRAME header follows frame 1");
@@ -217,11 +217,61 @@ TEST_F(Tpc, MemoryDoesNotGrowWithTheVideo) {
   EXPECT_LT(peak_kb("300"), peak_kb("10") + 4000);
 }
 
-TEST_F(Tpc, RemovesItsDraftWhenItIsStopped) {
+TEST_F(Tpc, KeepsEveryWholeFrameOfAY4mThatEndsBadly) {
+  const size_t frame = packed_size(kFormat) + 6;
+  const size_t header = scratch_.read("in.y4m").size() - 8 * frame;
+  const auto first = [&](size_t bytes) { return "head -c " + std::to_string(header + bytes) + " in.y4m"; };
+  const std::tuple<std::string, const char*, int> cases[]{
+      {first(3 * frame + 999), "cut off in a picture; the 3 frames", 3},
+      {first(2 * frame + 3), "cut off in a header; the 2 frames", 2},
+      {"cat in.y4m; echo", "stray bytes", 8},
+      {first(frame) + "; echo the end", "stray bytes", 1},
+      {"cat in.y4m; head -c 99999 /dev/zero", "stray bytes", 8}};
+  for (const auto& [input, cause, frames] : cases) {
+    expect_says("(" + input + ") 2>&- | tpc encode - a.tpc", 3, cause);
+    expect_says("tpc info a.tpc", 0, "frames          " + std::to_string(frames));
+  }
+}
+
+TEST_F(Tpc, KeepsEveryWholeFrameWhenItIsInterrupted) {
+  run("tpc encode in.y4m in.tpc && tpc decode in.tpc whole.y4m && mkfifo pipe");
+  // The pipe stays open, with a part of one more frame in it.
+  const auto interrupt = [&](const std::string& command, const std::string& input, const std::string& signal) {
+    return run("exec 3<>pipe; env --default-signal tpc " + command + " & cat " + input + " >&3; (grep -qs YUV4 " +
+               input + " && printf FRA || head -c 20 " + input +
+               ") >&3; for i in $(seq 600); do [ -s .tpc-* ] && break; sleep 0.05; done; kill -" + signal +
+               " $!; wait $! 2>/dev/null; echo status $?; ls -A | grep -c tpc-; true");
+  };
+  const auto expect_kept = [&](const std::string& output, int status) {
+    const std::string end =
+        "interrupted; the 8 frames before that are kept\nstatus " + std::to_string(status) + "\n0\n";
+    EXPECT_TRUE(output.ends_with(end)) << output;
+  };
+  expect_kept(interrupt("encode pipe a.tpc", "in.y4m", "INT"), 130);
+  expect_kept(interrupt("cut pipe b.tpc --bitrate 0", "in.tpc", "TERM"), 143);
+  expect_kept(interrupt("decode pipe c.y4m", "in.tpc", "HUP"), 129);
+  run("cmp in.tpc a.tpc && cmp in.tpc b.tpc && cmp whole.y4m c.y4m");
+}
+
+TEST_F(Tpc, RemovesItsDraftWhenItIsStoppedBeforeAnyFrame) {
   EXPECT_EQ(run("mkfifo pipe; exec 3<>pipe; tpc encode pipe out.tpc & "
                 "for i in $(seq 600); do [ -e .tpc-* ] && echo draft && break; sleep 0.05; done; "
                 "kill $!; wait $! 2>/dev/null; ls -A"),
-            "draft\nin.y4m\npipe\n");
+            "draft\ntpc: pipe: interrupted\nin.y4m\npipe\n");
+}
+
+TEST_F(Tpc, DecodesAStreamThatStartsBetweenKeyFramesFromItsFirstCompletePicture) {
+  const Frames frames = encode_scene(kFormat, 8, {.key_int_max = 5});
+  scratch_.write("a.tpc", end_to_end(Frames(frames.begin() + 2, frames.end())));
+  expect_says("tpc decode a.tpc a.y4m", 3, "starts between key frames");
+  EXPECT_EQ(scratch_.read("a.y4m").size(), y4m("W160 H120 F30:1 Ip A1:1 C420jpeg", kFormat, 3).size());
+}
+
+TEST_F(Tpc, NamesTheCureForAFlagThatCanHaveNoEffect) {
+  expect_says("tpc encode in.y4m a.tpc --intra-refresh", 0, "set key-int-max");
+  expect_says("tpc encode in.y4m a.tpc --base-bitrate 100", 0, "set key-int-max");
+  expect_says("tpc encode in.y4m - --key-int-max 8 | tpc cut - b.tpc --drop-planes 1", 0, "encode with a base-bitrate");
+  expect_says("tpc cut a.tpc b.tpc --drop-planes 1 --vbv-buf-capacity 99", 0, "without a bitrate");
 }
 
 TEST_F(Tpc, ShowsProgressOnATerminalAndWritesNoVideoThere) {
