@@ -84,7 +84,8 @@ Owned<GstCaps> raw_template_caps() {
 }
 
 Owned<GstCaps> encoded_sink_caps() {
-  return Owned<GstCaps>(gst_caps_from_string("video/x-tpc; video/x-gst-fourcc-tpc1"));
+  return Owned<GstCaps>(
+      gst_caps_merge(encoded_source_caps().release(), gst_caps_from_string("video/x-gst-fourcc-tpc1")));
 }
 
 Owned<GstCaps> encoded_source_caps() {
@@ -151,10 +152,13 @@ Owned<GstCaps> raw_caps(const VideoFormat& format) {
   return caps;
 }
 
-bool is_key_unit(const FrameInfo& info, GstPad* source) {
-  if (!info.predicted || !info.seek_point()) return info.seek_point();
+bool feeds_muxer(GstPad* source) {
   const Owned<GstCaps> caps(gst_pad_get_current_caps(source));
-  return caps && gst_structure_has_name(gst_caps_get_structure(caps.get(), 0), kMediaType);
+  return caps && !gst_structure_has_name(gst_caps_get_structure(caps.get(), 0), kMediaType);
+}
+
+Owned<GstCaps> plain_encoded_caps(const VideoFormat& format) {
+  return renamed(raw_caps(format).get(), Owned<GstCaps>(gst_caps_new_empty_simple(kMediaType)).get());
 }
 
 Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types) {

@@ -14,7 +14,7 @@ inline constexpr const char* kMediaType = "video/x-tpc";
 [[nodiscard]] Owned<GstCaps> raw_template_caps();
 
 // Encoded frames as an element can take them, from our elements or from qtdemux; and as it can give them, to our
-// elements or to mp4mux and qtmux.
+// elements or to mp4mux and qtmux. It takes the muxers' types too, so that it can share a tee with one.
 [[nodiscard]] Owned<GstCaps> encoded_sink_caps();
 [[nodiscard]] Owned<GstCaps> encoded_source_caps();
 
@@ -26,9 +26,11 @@ inline constexpr const char* kMediaType = "video/x-tpc";
 // The caps for frames of `format`, under the first media type that the peer of `source` takes.
 [[nodiscard]] Owned<GstCaps> encoded_caps(const VideoFormat& format, GstPad* source);
 
-// Whether a frame that leaves through `source` is a key unit. A demuxer starts at the last one before its target and no
-// earlier, so for a muxer the start of a refresh sweep, whose picture is not yet exact, does not count.
-[[nodiscard]] bool is_key_unit(const FrameInfo& info, GstPad* source);
+// Whether the current caps of `source` are those of mp4mux or qtmux.
+[[nodiscard]] bool feeds_muxer(GstPad* source);
+
+// The caps for frames of `format` under our own media type.
+[[nodiscard]] Owned<GstCaps> plain_encoded_caps(const VideoFormat& format);
 
 // `caps`, under each of the media types of `types`.
 [[nodiscard]] Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types);

@@ -1,4 +1,5 @@
 #include "counters.h"
+#include "buffers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,8 +14,12 @@ void Counters::count(const FrameOutcome& frame) {
   values_.cut += frame.cut ? 1 : 0;
   values_.damaged += frame.damaged ? 1 : 0;
   values_.open.bytes += frame.bytes;
-  values_.open.seconds +=
-      GST_CLOCK_TIME_IS_VALID(frame.duration) ? static_cast<double>(frame.duration) / GST_SECOND : 1.0 / 30;
+  const auto [time, duration] = timing_of(frame.time, frame.duration);
+  const Time stated = duration.value_or(Time(GST_SECOND / 30));
+  // Rounding makes the durations at one frame rate differ by a nanosecond.
+  const std::optional<Time> measured =
+      values_.frame_rate.measure(time, std::chrono::round<std::chrono::microseconds>(stated));
+  values_.open.seconds += std::chrono::duration<double>(measured.value_or(stated)).count();
   if (values_.open.seconds > 0.999) values_.last = std::exchange(values_.open, {});
 }
 

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <mutex>
+#include "tpc/frame_rate_meter.h"
 
 namespace tpc::gst {
 
@@ -16,6 +17,7 @@ struct FrameOutcome {
   GstClockTime duration = GST_CLOCK_TIME_NONE;
   bool cut = false;
   bool damaged = false;
+  GstClockTime time = GST_CLOCK_TIME_NONE;  // Where times disagree with the durations, they win.
 };
 
 // Any thread may call it.
@@ -39,6 +41,7 @@ class Counters {
     guint64 cut = 0;
     guint64 damaged = 0;
     guint64 skipped = 0;
+    FrameRateMeter frame_rate;
     Window open;
     Window last;
   };

@@ -28,7 +28,9 @@ void FrameOutput::send_waiting() {
 GstFlowReturn FrameOutput::push(Owned<GstBuffer> buffer, const FrameInfo& info) {
   VideoFormat format = info.format;
   if (container_rate_.numerator > 0) format.frame_rate = container_rate_;
-  if (gst_pad_check_reconfigure(pad_) || format_ != format) {
+  const bool reconfigured = gst_pad_check_reconfigure(pad_);
+  if (reconfigured) gate_.note_reconfiguration();
+  if (reconfigured || format_ != format) {
     const Owned<GstCaps> caps = encoded_caps(format, pad_);
     const Owned<GstCaps> current(gst_pad_get_current_caps(pad_));
     if ((!current || !gst_caps_is_equal(caps.get(), current.get())) && !gst_pad_set_caps(pad_, caps.get())) {
@@ -38,7 +40,8 @@ GstFlowReturn FrameOutput::push(Owned<GstBuffer> buffer, const FrameInfo& info) 
     format_ = format;
     send_waiting();
   }
-  set_delta_flag(buffer.get(), !is_key_unit(info, pad_));
+  const GstFlowReturn verdict = gate_.admit(buffer.get(), info, drops_.follows_drop(buffer.get(), info));
+  if (verdict != GST_FLOW_OK) return verdict == FrameGate::kLeftOut ? GST_FLOW_OK : verdict;
   return gst_pad_push(pad_, buffer.release());
 }
 

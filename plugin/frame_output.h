@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "frame_gate.h"
 #include "handles.h"
 #include "tpc/frame.h"
 
@@ -11,7 +12,7 @@ namespace tpc::gst {
 
 class FrameOutput {
  public:
-  explicit FrameOutput(GstPad* pad) : pad_(pad) {}
+  FrameOutput(GstPad* sink, GstPad* source) : pad_(source), gate_(gate_between(sink, source)) {}
 
   // It wins over the frame rate in headers, unless it is 0.
   void set_container_rate(Fraction rate) { container_rate_ = rate; }
@@ -25,6 +26,8 @@ class FrameOutput {
   void send_waiting();
 
   GstPad* pad_;
+  DropDetector drops_;
+  FrameGate gate_;
   Fraction container_rate_;
   std::optional<VideoFormat> format_;
   std::vector<Owned<GstEvent>> waiting_;

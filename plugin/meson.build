@@ -13,10 +13,13 @@ plugin_sources = files(
   'caps.cpp',
   'counters.cpp',
   'element_class.cpp',
+  'faithful_format.cpp',
   'file_index.cpp',
   'file_player.cpp',
+  'frame_gate.cpp',
   'frame_output.cpp',
   'framer.cpp',
+  'network/destination.cpp',
   'network/received_frames.cpp',
   'network/receiving_end.cpp',
   'network/rtptpdepay.cpp',
@@ -27,11 +30,13 @@ plugin_sources = files(
   'network/tpsink.cpp',
   'network/tpsrc.cpp',
   'plugin.cpp',
+  'topology.cpp',
   'tpcut.cpp',
   'tpdec.cpp',
   'tpenc.cpp',
   'tpparse.cpp',
   'type_finder.cpp',
+  'unparsed_input.cpp',
 )
 
 # GStreamer looks neither under /usr/local nor in ~/.local/lib.

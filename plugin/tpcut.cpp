@@ -7,9 +7,11 @@
 #include "buffers.h"
 #include "caps.h"
 #include "counters.h"
+#include "frame_gate.h"
 #include "properties.h"
 #include "rate_report.h"
 #include "tpc/cutter.h"
+#include "unparsed_input.h"
 #include "warnings.h"
 
 using namespace tpc;
@@ -22,7 +24,11 @@ struct GstTpCut {
     Counters counters;
     Warnings warnings;
     std::optional<Cutter> cutter;
-    bool warned_of_planes = false;
+    std::optional<UnparsedInput> input;
+    DropDetector drops;
+    bool after_drop = false;  // Since the last frame that went out.
+    std::optional<FrameGate> gate;
+    SettingWarnings setting_warnings;
     guint64 frames = 0;
     guint64 next_floor_warning = 0;
   } state;
@@ -63,7 +69,11 @@ gboolean start(GstBaseTransform* element) {
   state.cutter = std::move(*cutter);
   state.counters.reset();
   state.warnings.end_run();
-  state.warned_of_planes = false;
+  state.input->start();
+  state.drops = {};
+  state.after_drop = false;
+  state.gate = gate_between(element->sinkpad, element->srcpad);
+  state.setting_warnings = {};
   state.frames = state.next_floor_warning = 0;
   return TRUE;
 }
@@ -80,6 +90,16 @@ gboolean set_caps(GstBaseTransform* element, GstCaps* /*input*/, GstCaps* /*outp
   return TRUE;
 }
 
+void warn_of_settings(GstBaseTransform* element, const CutterSettings& settings, const CutterOutput& output) {
+  const auto warn = [&](const char* sentence) { state_of(element).setting_warnings.post(element, sentence); };
+  if (output.planes_ignored)
+    warn("drop-planes does nothing: this method's layers are not planes; use bitrate here, or drop-planes on tpenc");
+  if (output.planes_in_base_layer)
+    warn("drop-planes has no effect while later frames predict from whole frames; set base-bitrate on tpenc");
+  if (settings.vbv_ms > 0 && settings.bitrate_kbps == 0)
+    warn("vbv-buf-capacity has no effect without a bitrate; set one");
+}
+
 // Returns nothing for a frame that is skipped or is no frame.
 Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
   GstTpCut::State& state = state_of(element);
@@ -87,7 +107,8 @@ Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
   follow_controllers(element, element->segment, GST_BUFFER_PTS(buffer));
   if (++state.frames % kFramesBetweenReports == 0) report_rate(element);
   const MappedBuffer input(buffer);
-  const Status set = state.cutter->set(state.settings.get());
+  const CutterSettings settings = state.settings.get();
+  const Status set = state.cutter->set(settings);
   const Result<CutterOutput> output =
       set.ok() ? state.cutter->cut(input.bytes(), timing_of(GST_BUFFER_PTS(buffer), duration)) : set;
   if (!output.ok()) {
@@ -96,10 +117,7 @@ Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
     return nullptr;
   }
 
-  if (output->planes_ignored && !std::exchange(state.warned_of_planes, true)) {
-    GST_ELEMENT_WARNING(element, STREAM, FORMAT, ("drop-planes does nothing: this method's layers are not planes"),
-                        ("Use bitrate here, or drop-planes on tpenc."));
-  }
+  warn_of_settings(element, settings, *output);
   if (output->below_floor && state.frames >= state.next_floor_warning) {
     state.next_floor_warning = state.frames + kFramesBetweenFloorWarnings;
     GST_ELEMENT_WARNING(element, STREAM, FORMAT, ("the bitrate is below the stream's floor, so the picture will drift"),
@@ -111,22 +129,29 @@ Owned<GstBuffer> cut(GstBaseTransform* element, GstBuffer* buffer) {
   } else {
     state.warnings.end_run();
   }
-  state.counters.count({frame.size(), duration, frame.changed, frame.damaged});
-  if (output->skipped) return nullptr;
-
-  Owned<GstBuffer> result = cut_buffer(buffer, frame);
-  const bool delta = !is_key_unit(*inspect(input.bytes()), element->srcpad);
-  if (delta != GST_BUFFER_FLAG_IS_SET(result.get(), GST_BUFFER_FLAG_DELTA_UNIT)) {
-    result.reset(gst_buffer_make_writable(result.release()));
-    set_delta_flag(result.get(), delta);
-  }
-  return result;
+  state.counters.count({frame.size(), duration, frame.changed, frame.damaged, GST_BUFFER_PTS(buffer)});
+  return output->skipped ? nullptr : cut_buffer(buffer, frame);
 }
 
 GstFlowReturn generate_output(GstBaseTransform* element, GstBuffer** output) {
+  GstTpCut::State& state = state_of(element);
   const Owned<GstBuffer> input(std::exchange(element->queued_buf, nullptr));
-  *output = input ? cut(element, input.get()).release() : nullptr;
-  return GST_FLOW_OK;
+  *output = nullptr;
+  if (!input) return GST_FLOW_OK;
+  const Result<FrameInfo> info = inspect(MappedBuffer(input.get()).bytes());
+  if (info.ok() && state.drops.follows_drop(input.get(), *info)) state.after_drop = true;
+  Owned<GstBuffer> result = cut(element, input.get());
+  if (!result) return GST_FLOW_OK;
+  result.reset(gst_buffer_make_writable(result.release()));
+  const GstFlowReturn verdict = state.gate->admit(result.get(), *info, std::exchange(state.after_drop, false));
+  if (verdict == GST_FLOW_OK) *output = result.release();
+  return verdict == FrameGate::kLeftOut ? GST_FLOW_OK : verdict;
+}
+
+// It takes frames in order, so nothing downstream may pull bytes through it.
+gboolean query(GstBaseTransform* element, GstPadDirection direction, GstQuery* query) {
+  return GST_QUERY_TYPE(query) != GST_QUERY_SCHEDULING &&
+         GST_BASE_TRANSFORM_CLASS(gst_tp_cut_parent_class)->query(element, direction, query);
 }
 
 }  // namespace
@@ -145,7 +170,11 @@ static void gst_tp_cut_class_init(GstTpCutClass* own_class) {
   own_class->parent.start = start;
   own_class->parent.transform_caps = transform_caps;
   own_class->parent.set_caps = set_caps;
+  own_class->parent.query = query;
   own_class->parent.generate_output = generate_output;
 }
 
-static void gst_tp_cut_init(GstTpCut* element) { std::construct_at(&element->state); }
+static void gst_tp_cut_init(GstTpCut* element) {
+  std::construct_at(&element->state);
+  element->state.input.emplace(element->parent.sinkpad, element->state.counters, true);
+}

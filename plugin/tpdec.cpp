@@ -2,14 +2,17 @@
 #include <gst/video/gstvideodecoder.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
 #include "buffers.h"
 #include "caps.h"
 #include "counters.h"
-#include "framer.h"
+#include "dropped_frames.h"
+#include "key_frame_request.h"
 #include "properties.h"
 #include "tpc/decoder.h"
+#include "unparsed_input.h"
 #include "warnings.h"
 
 using namespace tpc;
@@ -28,10 +31,9 @@ struct GstTpDec {
     GstVideoInfo output_info;
     GstClockTime until_request = 0;  // Stream time that must pass before a base frame is asked for again.
 
-    GstPadChainFunction take_frame;  // The base class's.
-    std::optional<Framer> framer;
-    bool byte_segment = false;
-    std::optional<bool> unparsed;  // The first buffer decides.
+    std::optional<UnparsedInput> input;
+    DropDetector drops;
+    std::optional<bool> hides_incomplete;  // Unknown until the first such picture.
   } state;
 };
 
@@ -54,19 +56,15 @@ GstVideoDecoderClass* parent_class() { return GST_VIDEO_DECODER_CLASS(gst_tp_dec
 gboolean start(GstVideoDecoder* element) {
   GstTpDec::State& state = state_of(element);
   Result<Decoder> decoder = Decoder::create(state.settings.get());
-  Result<Parser> parser = decoder.ok() ? Parser::create({state.settings.get().max_pixels}) : decoder.status();
-  if (!parser.ok()) {
-    GST_ELEMENT_ERROR(element, LIBRARY, INIT, ("%s", parser.status().message()), (nullptr));
+  if (!decoder.ok()) {
+    GST_ELEMENT_ERROR(element, LIBRARY, INIT, ("%s", decoder.status().message()), (nullptr));
     return FALSE;
   }
   state.decoder = std::move(*decoder);
-  state.framer.emplace(GST_ELEMENT(element), state.counters, std::move(*parser),
-                       [element](Owned<GstBuffer> buffer, const ParsedFrame& /*frame*/) {
-                         return state_of(element).take_frame(element->sinkpad, GST_OBJECT(element), buffer.release());
-                       });
+  state.input->start({state.settings.get().max_pixels});
   state.until_request = 0;
-  state.byte_segment = false;
-  state.unparsed.reset();
+  state.drops = {};
+  state.hides_incomplete.reset();
   state.counters.reset();
   state.warnings.end_run();
   state.container_rate = {};
@@ -76,33 +74,7 @@ gboolean start(GstVideoDecoder* element) {
 
 gboolean stop(GstVideoDecoder* element) {
   state_of(element).decoder.reset();
-  state_of(element).framer.reset();
   return TRUE;
-}
-
-// Frames come with caps. Bytes come with none, or else untimed and with caps that say only what they are.
-bool holds_bytes(GstPad* pad, GstBuffer* buffer, bool byte_segment) {
-  const Owned<GstCaps> caps(gst_pad_get_current_caps(pad));
-  return !caps || (byte_segment && !GST_BUFFER_PTS_IS_VALID(buffer) &&
-                   !gst_structure_has_field(gst_caps_get_structure(caps.get(), 0), "width"));
-}
-
-GstFlowReturn chain(GstPad* pad, GstObject* element, GstBuffer* buffer) {
-  GstTpDec::State& state = state_of(element);
-  if (!state.unparsed) state.unparsed = holds_bytes(pad, buffer, state.byte_segment);
-  if (!*state.unparsed) return state.take_frame(pad, element, buffer);
-  return state.framer->push(Owned<GstBuffer>(buffer).get(), false);
-}
-
-gboolean sink_event(GstVideoDecoder* element, GstEvent* event) {
-  GstTpDec::State& state = state_of(element);
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEGMENT) {
-    state.byte_segment = segment_of(event).format != GST_FORMAT_TIME;
-    event = in_time(Owned<GstEvent>(event)).release();
-  }
-  if (state.framer && GST_EVENT_TYPE(event) == GST_EVENT_EOS) state.framer->finish();
-  if (state.framer && GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) state.framer->restart();
-  return parent_class()->sink_event(element, event);
 }
 
 gboolean flush(GstVideoDecoder* element) {
@@ -199,9 +171,9 @@ GstFlowReturn conceal(GstVideoDecoder* element, GstVideoCodecFrame* frame, Statu
   }
   if (is_refusal(cause)) {
     GST_ELEMENT_ERROR(element, STREAM, DECODE, ("%s", cause.message()), (nullptr));
-  } else {
-    state.warnings.post(element, cause.message());
+    return GST_FLOW_ERROR;
   }
+  state.warnings.post(element, cause.message());
   return GST_FLOW_OK;
 }
 
@@ -210,9 +182,26 @@ void follow_drift(GstVideoDecoder* element, bool drifting, GstClockTime duration
   GstClockTime& wait = state_of(element).until_request;
   if (drifting && wait == 0) {
     wait = kBetweenRequests;
-    gst_pad_push_event(element->sinkpad, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
+    gst_pad_push_event(element->sinkpad, loss_report());
   }
   wait -= std::min(wait, GST_CLOCK_TIME_IS_VALID(duration) && duration > 0 ? duration : GST_SECOND / 30);
+}
+
+bool plays_a_file(GstPad* sink) {
+  return std::ranges::any_of(std::array{GST_FORMAT_TIME, GST_FORMAT_BYTES}, [&](GstFormat format) {
+    const Owned<GstQuery> query(gst_query_new_seeking(format));
+    gboolean seekable = FALSE;
+    if (gst_pad_peer_query(sink, query.get()))
+      gst_query_parse_seeking(query.get(), nullptr, &seekable, nullptr, nullptr);
+    return seekable != FALSE;
+  });
+}
+
+// A viewer who joins a live stream sees the picture build up. A file, and the picture after a drop, start complete.
+bool hides_incomplete_pictures(GstVideoDecoder* element) {
+  std::optional<bool>& hides = state_of(element).hides_incomplete;
+  if (!hides) hides = plays_a_file(element->sinkpad);
+  return *hides;
 }
 
 GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
@@ -224,10 +213,15 @@ GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
   if (const GstFlowReturn flow = follow_format(element, info->format); flow != GST_FLOW_OK) return flow;
   if (!GST_CLOCK_TIME_IS_VALID(frame->pts)) frame->pts = clock_time(info->timing.time);
   if (!GST_CLOCK_TIME_IS_VALID(frame->duration)) frame->duration = frame_duration(*info);
+  if (state.drops.follows_drop(frame->input_buffer, *info)) {
+    state.decoder->reset();
+    state.hides_incomplete = true;
+  }
+
   // A frame with a floor is always decoded, since the next needs it. The base class drops its picture if that is late.
   const bool late = gst_video_decoder_get_max_decode_time(element, frame) < 0;
   if (late && info->floor_size == 0) {
-    state.counters.count({.duration = frame->duration});
+    state.counters.count({.duration = frame->duration, .time = frame->pts});
     return GST_FLOW_OK;
   }
 
@@ -243,8 +237,13 @@ GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
   }
 
   follow_drift(element, decoded->drifting, frame->duration);
+  if (decoded->incomplete && hides_incomplete_pictures(element)) {
+    gst_clear_buffer(&frame->output_buffer);
+    state.counters.count({.duration = frame->duration, .time = frame->pts});
+    return GST_FLOW_OK;
+  }
   set_field_flags(frame->output_buffer, info->fields);
-  state.counters.count({input.bytes().size(), frame->duration, decoded->cut, !decoded->damage.ok()});
+  state.counters.count({input.bytes().size(), frame->duration, decoded->cut, !decoded->damage.ok(), frame->pts});
   if (decoded->damage.ok()) {
     state.warnings.end_run();
   } else {
@@ -276,7 +275,6 @@ static void gst_tp_dec_class_init(GstTpDecClass* own_class) {
   own_class->parent.start = start;
   own_class->parent.stop = stop;
   own_class->parent.flush = flush;
-  own_class->parent.sink_event = sink_event;
   own_class->parent.set_format = set_format;
   own_class->parent.getcaps = getcaps;
   own_class->parent.negotiate = negotiate;
@@ -290,6 +288,5 @@ static void gst_tp_dec_init(GstTpDec* element) {
   GstPad* sink = GST_VIDEO_DECODER_SINK_PAD(element);
   GST_PAD_SET_ACCEPT_TEMPLATE(sink);
   // The base class's own parsing cannot mend a frame, so bytes become frames before they reach it.
-  element->state.take_frame = GST_PAD_CHAINFUNC(sink);
-  gst_pad_set_chain_function(sink, chain);
+  element->state.input.emplace(sink, element->state.counters, false);
 }

@@ -38,7 +38,7 @@ namespace {
 GstTpParse::State& state_of(gpointer element) { return static_cast<GstTpParse*>(element)->state; }
 
 GstFlowReturn deliver(GstTpParse::State& state, Owned<GstBuffer> buffer, const ParsedFrame& frame) {
-  state.counters.count({frame.bytes.size(), buffer->duration, frame.mended});
+  state.counters.count({frame.bytes.size(), buffer->duration, frame.mended, false, buffer->pts});
   const std::shared_ptr<FilePlayer> player = state.player.get();
   return player ? player->deliver(std::move(buffer), frame.info) : state.output->push(std::move(buffer), frame.info);
 }
@@ -65,7 +65,7 @@ gboolean activate_mode(GstPad* pad, GstObject* object, GstPadMode mode, gboolean
   if (!parser.ok()) return FALSE;
   GstElement* element = GST_ELEMENT(object);
   state.counters.reset();
-  state.output.emplace(state.source);
+  state.output.emplace(pad, state.source);
   state.framer.emplace(element, state.counters, std::move(*parser), std::bind_front(deliver, std::ref(state)));
   if (mode != GST_PAD_MODE_PULL) return TRUE;
   state.player.exchange(std::make_shared<FilePlayer>(element, pad, state.source, *state.framer, *state.output));

@@ -1,6 +1,7 @@
 // Warnings about single frames.
 #pragma once
 
+#include <set>
 #include <utility>
 
 #include "element.h"
@@ -26,6 +27,18 @@ class Warnings {
 
  private:
   const char* last_ = nullptr;
+};
+
+// Posts each warning about a setting once.
+class SettingWarnings {
+ public:
+  // `sentence` is a string literal that names the cure.
+  void post(gpointer element, const char* sentence) {
+    if (posted_.insert(sentence).second) GST_ELEMENT_WARNING(element, LIBRARY, SETTINGS, ("%s", sentence), (nullptr));
+  }
+
+ private:
+  std::set<const char*> posted_;
 };
 
 }  // namespace tpc::gst

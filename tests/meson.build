@@ -45,6 +45,7 @@ if get_option('plugin')
     link_whole: static_library(
       'test_main',
       'support/gst_main.cpp',
+      get_option('b_sanitize') == 'thread' ? files('support/glib_locks.cpp') : [],
       dependencies: pipelines_dep,
       override_options: test_options,
     ),

@@ -8,7 +8,7 @@ namespace tpc::link {
 namespace {
 
 // With the other messages and SRTCP's trailer, a report stays under 512 bytes.
-constexpr i64 kMaxReported = 220;
+constexpr i64 kMaxReported = 212;
 
 }  // namespace
 

@@ -2,6 +2,7 @@
 link_sources = files(
   'arrival_log.cpp',
   'estimator.cpp',
+  'last_picture.cpp',
   'loss_meter.cpp',
   'pacer.cpp',
   'packetiser.cpp',
@@ -13,6 +14,7 @@ link_sources = files(
   'reassembler.cpp',
   'receiver.cpp',
   'rtp.cpp',
+  'rtp_timeline.cpp',
   'sender.cpp',
   'sent_log.cpp',
 )

@@ -75,9 +75,11 @@ std::optional<Data> Receiver::feedback(Time now) {
   if (!sender_ || waiting == 0 || (now < next_feedback_ && waiting < kFeedbackPackets)) return std::nullopt;
   next_feedback_ = now + kFeedbackInterval;
   Control control{.arrivals = arrivals_.report(now), .lowest_kbps = lowest_kbps(now)};
-  if (picture_wanted_ && now >= next_picture_request_) {
+  if (request_ != PictureRequest::none && now >= next_picture_request_) {
+    // A sender of release 1.0.0 knows only the first of these.
     control.picture_lost = true;
-    picture_wanted_ = false;
+    if (request_ == PictureRequest::key_frame) control.key_frame_request = key_frame_requests_++;
+    request_ = PictureRequest::none;
     next_picture_request_ = now + kPictureRequestInterval;
   }
   return write_control(control, own_ssrc_, sender_->ssrc);

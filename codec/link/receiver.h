@@ -1,6 +1,7 @@
 // The receiving end of a link: datagrams in, frames and feedback out. It owns no socket and reads no clock.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "link/arrival_log.h"
@@ -41,8 +42,11 @@ class Receiver {
   [[nodiscard]] std::optional<Time> deadline() const;
 
   // These go to the sender with the next feedback.
-  void request_picture() { picture_wanted_ = true; }
+  void request_picture(PictureRequest request) { request_ = std::max(request_, request); }
   void report_rate(const void* reporter, u32 kbps, Time now);
+
+  // Feedback comes from this SSRC from now on.
+  void set_own_ssrc(u32 ssrc) { own_ssrc_ = ssrc; }
 
   [[nodiscard]] u64 packets_lost() const { return arrivals_.lost(); }
 
@@ -62,7 +66,8 @@ class Receiver {
   std::optional<Origin> sender_;
   Time sender_expiry_{};
   Time next_feedback_ = Time::min();
-  bool picture_wanted_ = false;
+  PictureRequest request_ = PictureRequest::none;
+  u8 key_frame_requests_ = 0;
   Time next_picture_request_ = Time::min();
   std::map<const void*, Report> reports_;
   u32 last_timestamp_ = 0;

@@ -18,6 +18,7 @@ constexpr u32 kGoodbyeType = 203;
 constexpr u32 kLowestRate = kind(0, 204);
 constexpr u32 kArrivals = kind(11, 205);
 constexpr u32 kPictureLoss = kind(1, 206);
+constexpr u32 kFullIntraRequest = kind(4, 206);
 constexpr u32 kApplicationName = 0x54504320;  // "TPC "
 
 constexpr u32 kReceived = 0x8000;
@@ -89,6 +90,11 @@ void read_message(Bytes message, u32 stream_ssrc, Control& control) {
     case kPictureLoss:
       control.picture_lost |= has(8, stream_ssrc);
       break;
+    case kFullIntraRequest:
+      for (size_t entry = 12; entry + 8 <= message.size(); entry += 8) {
+        if (has(entry, stream_ssrc)) control.key_frame_request = message[entry + 4];
+      }
+      break;
     default:
       break;
   }
@@ -133,6 +139,10 @@ Data write_control(const Control& control, u32 own_ssrc, u32 stream_ssrc) {
   if (control.picture_lost) {
     put_message(out, kPictureLoss, 2, own_ssrc);
     put_field(out, stream_ssrc, 4);
+  }
+  if (control.key_frame_request) {
+    put_message(out, kFullIntraRequest, 4, own_ssrc);
+    for (const u32 word : {0U, stream_ssrc, u32{*control.key_frame_request} << 24}) put_field(out, word, 4);
   }
   if (control.lowest_kbps) {
     put_message(out, kLowestRate, 4, own_ssrc);

@@ -54,12 +54,20 @@ struct ArrivalReport {
   bool operator==(const ArrivalReport&) const = default;
 };
 
+// What a viewer asks of the encoder, the weakest first.
+enum class PictureRequest {
+  none,
+  heal,       // Its picture is broken. A key frame or a refresh sweep will do.
+  key_frame,  // Only a key frame will do, as for the start of a recording.
+};
+
 // All that one RTCP datagram says about one stream.
 struct Control {
   std::optional<ArrivalReport> arrivals{};
   bool picture_lost = false;
-  std::optional<u32> lowest_kbps{};  // The lowest rate to which frames are cut beyond the receiver.
-  bool goodbye = false;              // From the stream's sender.
+  std::optional<u32> lowest_kbps{};       // The lowest rate to which frames are cut beyond the receiver.
+  bool goodbye = false;                   // From the stream's sender.
+  std::optional<u8> key_frame_request{};  // A full intra request, with its sequence number.
 
   bool operator==(const Control&) const = default;
 };

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "link/estimator.h"
+#include "link/last_picture.h"
 #include "link/pacer.h"
 #include "tpc/cutter.h"
+#include "tpc/frame_rate_meter.h"
 
 namespace tpc::link {
 
@@ -36,6 +38,7 @@ struct SenderStats {
   Time round_trip{};
   u64 packets = 0;
   u64 packets_lost = 0;
+  u64 reports = 0;      // From the receiver.
   bool silent = false;  // No feedback is coming.
 };
 
@@ -47,6 +50,9 @@ class Sender {
 
   // Cuts the frame to the link's rate, and queues it. `timing.time` sets its RTP timestamp.
   Result<SentFrame> push(Bytes frame, const Timing& timing, Time now);
+
+  // Takes a frame that comes before the target of a seek. It is not sent, but the next may be predicted from it.
+  void skip(Bytes frame, Time now);
 
   // Writes the next datagram that is due over `datagram`, whose memory it reuses. Call it until it returns false, and
   // again at deadline() and after push().
@@ -62,8 +68,8 @@ class Sender {
   // The RTCP datagram that ends the stream.
   [[nodiscard]] Data goodbye() const;
 
-  // True once for each request for a base frame, at a bounded rate.
-  bool take_picture_request(Time now);
+  // Gives each of the viewer's requests once, at a bounded rate.
+  PictureRequest take_picture_request(Time now);
 
   // The rate, without headers or parity, that frames can count on here and beyond the receiver. 0 while nobody
   // answers: an absent viewer must not lower the floor of the others.
@@ -75,6 +81,12 @@ class Sender {
   Sender(const SenderSettings& settings, Cutter cutter, Time now);
 
   [[nodiscard]] size_t overhead() const { return kRtpHeaderSize + settings_.trailer_size + kNetworkOverhead; }
+  [[nodiscard]] Protection protection() const;
+  u32 timestamp_of(Time time, Time now);
+  // Returns the bytes that the frame takes on the wire.
+  size_t queue(const CutFrame& frame, const FrameShape& shape, u32 timestamp, Time duration, Time now);
+  void repeat_picture_if_missed(Time now);
+  void note_losses(const Feedback& feedback);
   Time duration_of(const FrameInfo& info, const Timing& timing, Time now);
   void wrap(const PacedPayload& payload, Time now, Datagram& datagram);
 
@@ -94,8 +106,26 @@ class Sender {
   std::optional<u32> receiver_ssrc_;
   u32 remote_kbps_ = 0;
   Time remote_kbps_expiry_{};
-  bool picture_wanted_ = false;
+  PictureRequest request_ = PictureRequest::none;
   Time next_picture_request_;
+
+  FrameRateMeter frame_rate_;
+  struct Stamp {
+    Time time;
+    Time pushed;
+    u32 timestamp;
+  };
+  std::optional<Stamp> last_stamp_;
+  u32 timestamp_offset_;
+
+  LastPicture last_picture_;
+  bool skipped_ = false;           // The viewer lacks the frames that the next is predicted from.
+  std::optional<Time> missed_at_;  // When the viewer last missed a frame.
+  struct LastFrame {
+    Time queued{};
+    Time last_packet_sent{};
+    size_t parity_left = 0;  // Further losses that it survives.
+  } last_frame_;
 };
 
 }  // namespace tpc::link

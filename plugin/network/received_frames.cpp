@@ -7,10 +7,10 @@
 
 namespace tpc::gst {
 
-Owned<GstBuffer> ReceivedFrames::buffer(gpointer element, link::ReceivedFrame&& frame) {
+Owned<GstBuffer> ReceivedFrames::buffer(gpointer element, link::ReceivedFrame&& frame, GstClockTime pts) {
   const GstClockTime duration = frame_duration(frame.info);
   const bool lost = frame.bytes.empty();
-  counters_.count({frame.bytes.size(), duration, frame.cut && !lost, lost && !frame.cut});
+  counters_.count({frame.bytes.size(), duration, frame.cut && !lost, lost && !frame.cut, pts});
   packets_recovered_ += frame.pieces_recovered;
   if (is_refusal(frame.fault)) refusals_.post(element, frame.fault.message());
   if (lost) return nullptr;
@@ -21,7 +21,7 @@ Owned<GstBuffer> ReceivedFrames::buffer(gpointer element, link::ReceivedFrame&& 
                                                       bytes,
                                                       [](gpointer owner) { delete static_cast<link::Data*>(owner); }));
   buffer->duration = duration;
-  set_delta_flag(buffer.get(), !frame.info.seek_point());
+  buffer->dts = buffer->pts = pts;
   return buffer;
 }
 

@@ -12,12 +12,15 @@ namespace tpc::gst {
 
 class ReceivedFrames {
  public:
-  // Counts the frame, and gives it a buffer with its duration and flags. Null if nothing of it was recovered, or if
+  // Counts the frame, and gives it a buffer with its duration and times. Null if nothing of it was recovered, or if
   // it is refused, of which `element` warns.
-  Owned<GstBuffer> buffer(gpointer element, link::ReceivedFrame&& frame);
+  Owned<GstBuffer> buffer(gpointer element, link::ReceivedFrame&& frame, GstClockTime pts);
 
   // The caps for `pad`, if frames of `format` need other ones than it was last given.
   Owned<GstCaps> new_caps(const VideoFormat& format, GstPad* pad);
+
+  // Makes new_caps() choose again.
+  void forget_caps() { format_.reset(); }
 
   void set_packets_lost(guint64 count) { packets_lost_ = count; }
   void reset();

@@ -5,9 +5,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// What may wait for a pipeline that is slow or paused. Past any of these, the oldest frame is dropped.
+// What may wait for a pipeline that is slow or paused, besides its latency. Past any of these, the oldest frame is
+// dropped.
 constexpr Time kLongestWait = 500ms;
-constexpr size_t kMostWaitingFrames = 512;
+constexpr size_t kMostWaitingFrames = 4096;
 constexpr size_t kMostWaitingBytes = 2 * link::kMaxFrameSize;
 
 constexpr Time kWarningInterval = 10s;
@@ -26,15 +27,19 @@ std::unique_ptr<ReceivingEnd> ReceivingEnd::open(gpointer element, const Receivi
                       (nullptr));
     return nullptr;
   }
-  return std::make_unique<ReceivingEnd>(element, std::move(socket), ssrc,
-                                        std::chrono::milliseconds(settings.latency_ms), std::move(encryption));
+  if (!error.empty()) {
+    GST_ELEMENT_WARNING(element, RESOURCE, OPEN_READ,
+                        ("waiting to listen on %s: %s", settings.address.c_str(), error.c_str()), (nullptr));
+  }
+  return std::make_unique<ReceivingEnd>(element, std::move(socket), ssrc, settings, std::move(encryption));
 }
 
-ReceivingEnd::ReceivingEnd(gpointer element, std::unique_ptr<Socket> socket, u32 ssrc, Time latency,
-                           std::optional<Encryption> encryption)
+ReceivingEnd::ReceivingEnd(gpointer element, std::unique_ptr<Socket> socket, u32 ssrc,
+                           const ReceivingSettings& settings, std::optional<Encryption> encryption)
     : element_(element),
+      settings_(settings),
       socket_(std::move(socket)),
-      receiver_(ssrc, latency),
+      receiver_(ssrc, std::chrono::milliseconds(settings.latency_ms)),
       encryption_(std::move(encryption)),
       thread_(*socket_, [this] { return step(); }) {}
 
@@ -58,16 +63,32 @@ const char* ReceivingEnd::accept(Incoming& incoming) {
 }
 
 void ReceivingEnd::deliver(Time now) {
+  const Time longest = kLongestWait + std::max<Time>(playout_delay_, std::chrono::milliseconds(settings_.latency_ms));
   while (std::optional<link::TimedFrame> timed = receiver_.pop(now)) {
     waiting_bytes_ += timed->frame.bytes.size();
     frames_.push_back(*std::move(timed));
-    while (frames_.back().time - frames_.front().time > kLongestWait || frames_.size() > kMostWaitingFrames ||
+    while (frames_.back().time - frames_.front().time > longest || frames_.size() > kMostWaitingFrames ||
            waiting_bytes_ > kMostWaitingBytes) {
       waiting_bytes_ -= frames_.front().frame.bytes.size();
       frames_.pop_front();
+      dropped_ = true;
     }
     changed_.notify_all();
   }
+}
+
+// Another SSRC has a keystream of its own. The sender takes it for a new receiver, and goes on.
+void ReceivingEnd::renew_ssrc_if_spent() {
+  if (!encryption_ || encryption_->writer.rtcp_packets() < settings_.most_rtcp_packets) return;
+  if (std::optional<Srtp> writer = Srtp::create(*settings_.key, unpredictable())) {
+    receiver_.set_own_ssrc(writer->ssrc());
+    encryption_->writer = *std::move(writer);
+  }
+}
+
+void ReceivingEnd::set_playout_delay(Time delay) {
+  const std::lock_guard lock(mutex_);
+  playout_delay_ = delay;
 }
 
 std::optional<Time> ReceivingEnd::step() {
@@ -88,6 +109,7 @@ std::optional<Time> ReceivingEnd::step() {
   if (count < kMostDatagrams) deliver(now);
   while (std::optional<link::Data> feedback = receiver_.feedback(now)) {
     if (!encryption_ || encryption_->writer.protect_rtcp(*feedback)) socket_->reply(*feedback, sender_route_);
+    renew_ssrc_if_spent();
   }
   const std::optional<Time> deadline = count < kMostDatagrams ? receiver_.deadline() : now;
   lock.unlock();
@@ -99,14 +121,14 @@ std::optional<Time> ReceivingEnd::step() {
   return deadline;
 }
 
-std::optional<link::TimedFrame> ReceivingEnd::take() {
+std::optional<ReceivingEnd::Taken> ReceivingEnd::take() {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return interrupted_ || !frames_.empty(); });
   if (interrupted_) return std::nullopt;
   link::TimedFrame timed = std::move(frames_.front());
   frames_.pop_front();
   waiting_bytes_ -= timed.frame.bytes.size();
-  return timed;
+  return Taken{std::move(timed), std::exchange(dropped_, false)};
 }
 
 void ReceivingEnd::set_interrupted(bool interrupted) {

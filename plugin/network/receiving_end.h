@@ -15,6 +15,7 @@ struct ReceivingSettings {
   gint port = kDefaultPort;
   guint latency_ms = 20;
   Key key;
+  u32 most_rtcp_packets = kMostRtcpPackets;  // After so many under one SSRC, feedback goes on under another.
 };
 
 // Any thread may call it.
@@ -23,7 +24,7 @@ class ReceivingEnd {
   // Posts an error on `element` and returns null if it cannot. Warnings go there too.
   static std::unique_ptr<ReceivingEnd> open(gpointer element, const ReceivingSettings& settings);
 
-  ReceivingEnd(gpointer element, std::unique_ptr<Socket> socket, u32 ssrc, Time latency,
+  ReceivingEnd(gpointer element, std::unique_ptr<Socket> socket, u32 ssrc, const ReceivingSettings& settings,
                std::optional<Encryption> encryption);
 
   template <class Use>
@@ -33,7 +34,15 @@ class ReceivingEnd {
   }
 
   // Waits for the next frame. Nothing if interrupted.
-  std::optional<link::TimedFrame> take();
+  struct Taken {
+    link::TimedFrame timed;
+    bool after_drop;  // Frames before it were dropped, because they were not taken in time.
+  };
+  std::optional<Taken> take();
+
+  // How long the reader holds each frame back before it shows it, if that is more than `latency_ms`.
+  void set_playout_delay(Time delay);
+
   void set_interrupted(bool interrupted);
 
   [[nodiscard]] int port() const { return socket_->port(); }
@@ -42,8 +51,11 @@ class ReceivingEnd {
   std::optional<Time> step();
   const char* accept(Incoming& incoming);
   void deliver(Time now);
+  void renew_ssrc_if_spent();
 
   gpointer element_;
+  ReceivingSettings settings_;
+  Time playout_delay_{};
   std::mutex mutex_;
   std::condition_variable changed_;
   bool interrupted_ = false;
@@ -55,6 +67,7 @@ class ReceivingEnd {
   Time next_warning_{};
   std::deque<link::TimedFrame> frames_;
   size_t waiting_bytes_ = 0;
+  bool dropped_ = false;
   SocketThread thread_;
 };
 

@@ -1,8 +1,13 @@
 // rtptpdepay: RTP packets, in any order, to the longest prefix of each frame that they give.
 #include <gst/rtp/rtp.h>
+#include <algorithm>
+#include <deque>
 
+#include "buffers.h"
 #include "caps.h"
+#include "frame_gate.h"
 #include "link/arrival_log.h"
+#include "link/rtp_timeline.h"
 #include "properties.h"
 #include "received_frames.h"
 #include "rtp_elements.h"
@@ -13,12 +18,24 @@ using namespace tpc::gst;
 
 struct GstRtpTpDepay {
   GstRTPBaseDepayload parent;
+  // What a frame's packets brought besides their payloads.
+  struct Envelope {
+    guint64 label;
+    guint32 timestamp;
+    GstClockTime pts;  // Of the first packet to arrive.
+    GstClockTime last_arrival;
+    Owned<GstBuffer> metas;
+  };
+
   struct State {
     struct Stream {
       link::Reassembler reassembler{{.time = std::chrono::milliseconds(20), .counts_packets = true}};
       link::ArrivalLog arrivals;
       std::optional<guint32> ssrc;
+      std::deque<Envelope> envelopes;
+      link::RtpTimeline timeline;
     } stream;
+    std::optional<FrameGate> gate;
     ReceivedFrames output;
     Warnings warnings;
   } state;
@@ -43,6 +60,7 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
   if (change == GST_STATE_CHANGE_READY_TO_PAUSED) {
     GstRtpTpDepay::State& state = state_of(element);
     state.stream = {};
+    state.gate = gate_between(GST_RTP_BASE_DEPAYLOAD_SINKPAD(element), GST_RTP_BASE_DEPAYLOAD_SRCPAD(element));
     state.output.reset();
     state.warnings.end_run();
   }
@@ -54,26 +72,60 @@ gboolean set_caps(GstRTPBaseDepayload* element, GstCaps* /*caps*/) {
   return TRUE;
 }
 
+using Envelope = GstRtpTpDepay::Envelope;
+
+// Returns the label of the packet's frame.
+guint64 keep_envelope(std::deque<Envelope>& envelopes, GstRTPBuffer* rtp, guint16 frame) {
+  const guint32 timestamp = gst_rtp_buffer_get_timestamp(rtp);
+  const guint64 label = guint64{timestamp} << 16 | frame;
+  auto found = std::find_if(envelopes.rbegin(), envelopes.rend(), [&](const Envelope& e) { return e.label == label; });
+  if (found == envelopes.rend()) {
+    if (envelopes.size() > link::kMaxHeldFrames) envelopes.pop_front();
+    envelopes.push_back({label, timestamp, rtp->buffer->pts, GST_CLOCK_TIME_NONE, Owned<GstBuffer>(gst_buffer_new())});
+    found = envelopes.rbegin();
+  }
+  found->last_arrival = rtp->buffer->dts;
+  if (gst_buffer_get_reference_timestamp_meta(found->metas.get(), nullptr) == nullptr)
+    copy_reference_timestamps(rtp->buffer, found->metas.get());
+  return label;
+}
+
+// A network source gives a packet a DTS, the time of its arrival. A jitter buffer gives it none, and has made its PTS
+// from the RTP timestamp already.
+GstClockTime presentation_time(link::RtpTimeline& timeline, const Envelope& envelope) {
+  constexpr GstClockTime kLatest = G_MAXINT64 / 4;
+  if (envelope.pts > kLatest || envelope.last_arrival > kLatest) return envelope.pts;
+  return clock_time(timeline.place(envelope.timestamp, Time(envelope.pts), Time(envelope.last_arrival)));
+}
+
 // The base class keeps the result of each push, and returns it upstream.
 void push_frames(GstRTPBaseDepayload* element, Time now) {
   GstRtpTpDepay::State& state = state_of(element);
   while (std::optional<link::ReceivedFrame> frame = state.stream.reassembler.pop(now)) {
-    const VideoFormat format = frame->info.format;
-    const GstClockTime pts = frame->label;
-    Owned<GstBuffer> buffer = state.output.buffer(element, std::move(*frame));
+    const FrameInfo info = frame->info;
+    std::deque<Envelope>& envelopes = state.stream.envelopes;
+    const auto envelope = std::ranges::find(envelopes, frame->label, &Envelope::label);
+    const bool known = envelope != envelopes.end() && !frame->bytes.empty();
+    const GstClockTime pts = known ? presentation_time(state.stream.timeline, *envelope) : GST_CLOCK_TIME_NONE;
+    Owned<GstBuffer> buffer = state.output.buffer(element, std::move(*frame), pts);
+    if (known) copy_reference_timestamps(envelope->metas.get(), buffer.get());
+    if (envelope != envelopes.end()) envelopes.erase(envelope);
     if (!buffer) continue;
     state.warnings.end_run();
-    if (const Owned<GstCaps> caps = state.output.new_caps(format, element->srcpad)) {
+    if (gst_pad_check_reconfigure(element->srcpad)) {
+      state.output.forget_caps();
+      state.gate->note_reconfiguration();
+    }
+    if (const Owned<GstCaps> caps = state.output.new_caps(info.format, element->srcpad)) {
       gst_pad_set_caps(element->srcpad, caps.get());
     }
-    buffer->pts = pts;
-    gst_rtp_base_depayload_push(element, buffer.release());
+    if (state.gate->admit(buffer.get(), info) == GST_FLOW_OK) gst_rtp_base_depayload_push(element, buffer.release());
   }
 }
 
 GstBuffer* process_packet(GstRTPBaseDepayload* element, GstRTPBuffer* rtp) {
   GstRtpTpDepay::State& state = state_of(element);
-  auto& [reassembler, arrivals, ssrc] = state.stream;
+  auto& [reassembler, arrivals, ssrc, envelopes, timeline] = state.stream;
   const std::optional<link::Payload> payload =
       link::read_payload({static_cast<guint8*>(gst_rtp_buffer_get_payload(rtp)), gst_rtp_buffer_get_payload_len(rtp)});
   if (!payload) {
@@ -83,14 +135,19 @@ GstBuffer* process_packet(GstRTPBaseDepayload* element, GstRTPBuffer* rtp) {
   if (ssrc != gst_rtp_buffer_get_ssrc(rtp)) {
     ssrc = gst_rtp_buffer_get_ssrc(rtp);
     reassembler.finish();
+    push_frames(element, {});
     arrivals.restart();
+    timeline = {};
   }
   // A network source stamps packets as they arrive. Without stamps, only the count of later packets ends a wait.
   const GstClockTime stamp = GST_BUFFER_DTS_OR_PTS(rtp->buffer);
   const Time now(stamp <= G_MAXINT64 / 2 ? static_cast<gint64>(stamp) : 0);
   arrivals.note(gst_rtp_buffer_get_seq(rtp), now);
   state.output.set_packets_lost(arrivals.lost());
-  reassembler.push(*payload, {now, gst_rtp_buffer_get_marker(rtp) != FALSE, rtp->buffer->pts});
+  if (!payload->filler()) {
+    const guint64 label = keep_envelope(envelopes, rtp, payload->header.frame);
+    reassembler.push(*payload, {now, gst_rtp_buffer_get_marker(rtp) != FALSE, label});
+  }
   push_frames(element, now);
   return nullptr;
 }
@@ -103,6 +160,8 @@ gboolean handle_event(GstRTPBaseDepayload* element, GstEvent* event) {
     while (reassembler.pop({})) {
     }
     state_of(element).stream.arrivals.restart();
+    state_of(element).stream.envelopes.clear();
+    state_of(element).stream.timeline = {};
   }
   return GST_RTP_BASE_DEPAYLOAD_CLASS(gst_rtp_tp_depay_parent_class)->handle_event(element, event);
 }

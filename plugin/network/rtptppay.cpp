@@ -10,6 +10,7 @@
 #include "link/rtp.h"
 #include "properties.h"
 #include "rtp_elements.h"
+#include "unparsed_input.h"
 #include "warnings.h"
 
 using namespace tpc;
@@ -26,6 +27,7 @@ struct GstRtpTpPay {
     std::atomic<guint64> parity_packets = 0;
     Counters counters;
     Warnings warnings;
+    std::optional<UnparsedInput> input;
     guint16 frame_number = static_cast<guint16>(g_random_int());
   } state;
 };
@@ -60,6 +62,7 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
     GstRtpTpPay::State& state = state_of(element);
     state.counters.reset();
     state.warnings.end_run();
+    state.input->start();
     state.packets = 0;
     state.parity_packets = 0;
   }
@@ -101,6 +104,7 @@ GstFlowReturn push_payload(GstRTPBasePayload* element, Bytes payload, GstBuffer*
   }
   packet->pts = frame->pts;
   packet->dts = frame->dts;
+  copy_reference_timestamps(frame, packet);
   if (last) GST_BUFFER_FLAG_SET(packet, GST_BUFFER_FLAG_MARKER);
   GST_BUFFER_FLAG_SET(packet, GST_BUFFER_FLAGS(frame) & GST_BUFFER_FLAG_DELTA_UNIT);
   return gst_rtp_base_payload_push(element, packet);
@@ -125,7 +129,7 @@ GstFlowReturn handle_buffer(GstRTPBasePayload* element, GstBuffer* buffer) {
   }
 
   const link::Payloads payloads = link::packetise(*frame, *shape, state.frame_number++, protection(element));
-  state.counters.count({frame->size(), buffer->duration, frame->changed, frame->damaged});
+  state.counters.count({frame->size(), buffer->duration, frame->changed, frame->damaged, buffer->pts});
   state.packets += payloads.count();
   state.parity_packets += payloads.parity_count;
   // One by one, because a sink's max-bitrate does not pace a list.
@@ -167,5 +171,6 @@ static void gst_rtp_tp_pay_class_init(GstRtpTpPayClass* own_class) {
 
 static void gst_rtp_tp_pay_init(GstRtpTpPay* element) {
   std::construct_at(&element->state);
+  element->state.input.emplace(element->parent.sinkpad, element->state.counters, true);
   element->parent.mtu = link::kDefaultMtu;
 }

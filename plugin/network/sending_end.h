@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "destination.h"
 #include "endpoint.h"
 #include "link/sender.h"
 #include "socket.h"
@@ -28,19 +29,26 @@ class SendingEnd {
   // Posts an error on `element` and returns null if it cannot.
   static std::unique_ptr<SendingEnd> open(gpointer element, const SendingSettings& settings);
 
-  SendingEnd(std::unique_ptr<Socket> socket, link::Sender sender, std::optional<Encryption> encryption);
+  SendingEnd(std::unique_ptr<Socket> socket, const SendingSettings& settings, link::Sender sender,
+             std::optional<Encryption> encryption);
   ~SendingEnd();
 
   // Cuts the frame to the link's rate, and hands it to the thread.
   Result<link::SentFrame> push(Bytes frame, const Timing& timing, const link::RateLimits& limits);
 
+  // As Sender::skip().
+  void skip(Bytes frame);
+
   struct ForUpstream {
     guint lowest_kbps;
-    bool picture_wanted;  // True once for each request.
+    link::PictureRequest request;  // Each is given once.
   };
   ForUpstream take_news();
 
   [[nodiscard]] link::SenderStats stats();
+
+  // Why datagrams cannot leave this machine, as a phrase; or empty.
+  [[nodiscard]] std::string obstacle();
 
   // Returns when the last frame has left, or after a few seconds, or when interrupted.
   void drain();
@@ -48,12 +56,14 @@ class SendingEnd {
 
  private:
   std::optional<Time> step();
-  void send_due();
+  void send_due(const std::optional<Route>& route);
 
   std::mutex mutex_;
   std::condition_variable drained_;
   bool interrupted_ = false;
   std::unique_ptr<Socket> socket_;
+  Destination destination_;
+  int send_error_ = 0;
   link::Sender sender_;
   std::optional<Encryption> encryption_;
   Incoming incoming_;

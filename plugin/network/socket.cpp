@@ -31,43 +31,28 @@ void set_option(const Descriptor& socket, int level, int name, int value) {
   setsockopt(socket.get(), level, name, &value, sizeof value);
 }
 
-using Attach = int (*)(int, const sockaddr*, socklen_t);
-
-std::unique_ptr<Socket> open_socket(const std::string& host, int port, Attach attach, std::string& error) {
-  addrinfo hints{};
-  hints.ai_socktype = SOCK_DGRAM;
-  addrinfo* list = nullptr;
-  if (const int result = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list); result != 0) {
-    error = gai_strerror(result);
-    return nullptr;
+// Returns null, with errno set, if there is no socket or `prepare` fails on it.
+std::unique_ptr<Socket> open_socket(int family, const std::function<bool(const Descriptor&)>& prepare) {
+  Descriptor alarm(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC));
+  Descriptor socket(::socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  if (alarm.get() < 0 || socket.get() < 0) return nullptr;
+  set_option(socket, SOL_SOCKET, SO_RCVBUF, kBufferSize);
+  set_option(socket, SOL_SOCKET, SO_SNDBUF, kBufferSize);
+  set_option(socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+  if (family == AF_INET) {
+    set_option(socket, IPPROTO_IP, IP_PKTINFO, 1);
+  } else {
+    set_option(socket, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+    set_option(socket, IPPROTO_IPV6, IPV6_V6ONLY, 0);
   }
-  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
-  // Nothing tells a sender which family its receiver listens to, so both ends prefer IPv4.
-  std::vector<const addrinfo*> choices;
-  for (const addrinfo* choice = list; choice != nullptr; choice = choice->ai_next) choices.push_back(choice);
-  std::stable_partition(choices.begin(), choices.end(),
-                        [](const addrinfo* choice) { return choice->ai_family == AF_INET; });
+  return prepare(socket) ? std::make_unique<Socket>(std::move(socket), std::move(alarm)) : nullptr;
+}
 
-  for (const addrinfo* choice : choices) {
-    Descriptor alarm(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC));
-    Descriptor socket(::socket(choice->ai_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-    if (alarm.get() >= 0 && socket.get() >= 0) {
-      set_option(socket, SOL_SOCKET, SO_RCVBUF, kBufferSize);
-      set_option(socket, SOL_SOCKET, SO_SNDBUF, kBufferSize);
-      set_option(socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
-      if (choice->ai_family == AF_INET) {
-        set_option(socket, IPPROTO_IP, IP_PKTINFO, 1);
-      } else {
-        set_option(socket, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
-      }
-      if (attach(socket.get(), choice->ai_addr, choice->ai_addrlen) == 0) {
-        return std::make_unique<Socket>(std::move(socket), std::move(alarm));
-      }
-    }
-    error = std::generic_category().message(errno);
-    if (errno == EADDRINUSE) break;
-  }
-  return nullptr;
+sockaddr_in6 local_address(const Descriptor& socket) {
+  sockaddr_in6 local{};
+  socklen_t size = sizeof local;
+  getsockname(socket.get(), reinterpret_cast<sockaddr*>(&local), &size);
+  return local;
 }
 
 template <class Info>
@@ -118,36 +103,69 @@ Descriptor::~Descriptor() {
   if (number_ >= 0) close(number_);
 }
 
-std::unique_ptr<Socket> Socket::connect(const std::string& host, int port, std::string& error) {
-  return open_socket(host, port, ::connect, error);
+std::vector<Route> resolve(const std::string& host, int port, bool numeric_only, std::string& error) {
+  addrinfo hints{};
+  hints.ai_flags = numeric_only ? AI_NUMERICHOST : 0;
+  hints.ai_socktype = SOCK_DGRAM;
+  addrinfo* list = nullptr;
+  if (const int result = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list); result != 0) {
+    error = gai_strerror(result);
+    return {};
+  }
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
+  std::vector<Route> routes;
+  for (const addrinfo* entry = list; entry != nullptr; entry = entry->ai_next) {
+    Route& route = routes.emplace_back();
+    route.peer_size = std::min<socklen_t>(entry->ai_addrlen, sizeof route.peer);
+    std::memcpy(&route.peer, entry->ai_addr, route.peer_size);
+  }
+  std::stable_partition(routes.begin(), routes.end(), [](const Route& r) { return r.peer.sin6_family == AF_INET; });
+  return routes;
+}
+
+std::unique_ptr<Socket> Socket::open(std::string& error) {
+  for (const int family : {AF_INET6, AF_INET}) {
+    if (auto socket = open_socket(family, [](const Descriptor& /*socket*/) { return true; })) return socket;
+  }
+  error = std::generic_category().message(errno);
+  return nullptr;
 }
 
 std::unique_ptr<Socket> Socket::bind(const std::string& address, int port, std::string& error) {
-  return open_socket(address, port, ::bind, error);
+  const std::vector<Route> choices = resolve(address, port, false, error);
+  for (const bool absent : {false, true}) {
+    for (const Route& choice : choices) {
+      std::unique_ptr<Socket> bound = open_socket(choice.peer.sin6_family, [&](const Descriptor& socket) {
+        set_option(socket, IPPROTO_IP, IP_FREEBIND, absent ? 1 : 0);
+        return ::bind(socket.get(), reinterpret_cast<const sockaddr*>(&choice.peer), choice.peer_size) == 0;
+      });
+      const int failure = bound ? 0 : errno;
+      error = !bound ? std::generic_category().message(failure) : absent ? "this machine has no such address" : "";
+      if (bound || failure == EADDRINUSE) return bound;
+    }
+  }
+  return nullptr;
 }
 
-int Socket::port() const {
-  sockaddr_in6 local{};
-  socklen_t size = sizeof local;
-  getsockname(socket_.get(), reinterpret_cast<sockaddr*>(&local), &size);
-  return ntohs(local.sin6_port);
-}
+int Socket::port() const { return ntohs(local_address(socket_).sin6_port); }
 
-void Socket::send(std::span<link::Data> datagrams) const {
+bool Socket::is_ipv6() const { return local_address(socket_).sin6_family == AF_INET6; }
+
+int Socket::send(std::span<link::Data> datagrams, Route route) const {
   std::array<iovec, kMostAtOnce> parts{};
   std::array<mmsghdr, kMostAtOnce> messages{};
   for (size_t i = 0; i < datagrams.size(); ++i) {
     parts.at(i) = {datagrams[i].data(), datagrams[i].size()};
-    messages.at(i).msg_hdr.msg_iov = &parts.at(i);
-    messages.at(i).msg_hdr.msg_iovlen = 1;
+    messages.at(i).msg_hdr = {&route.peer, route.peer_size, &parts.at(i), 1, nullptr, 0, 0};
   }
+  int failure = 0;
   for (size_t done = 0; done < datagrams.size();) {
-    const auto attempt = [&] { return sendmmsg(socket_.get(), &messages.at(done), datagrams.size() - done, 0); };
-    int sent = attempt();
-    // A refusal is news of an earlier datagram, and this one has not gone.
-    if (sent < 0 && errno == ECONNREFUSED) sent = attempt();
+    const int sent = sendmmsg(socket_.get(), &messages.at(done), datagrams.size() - done, 0);
+    // A full queue is congestion, which the receiver's reports show.
+    failure = sent < 0 && errno != EAGAIN && errno != ENOBUFS ? errno : 0;
     done += static_cast<size_t>(std::max(sent, 1));
   }
+  return failure;
 }
 
 // From the address that the sender used, since it listens to no other.

@@ -11,6 +11,7 @@
 #include <string>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "link/receiver.h"
 
@@ -36,6 +37,10 @@ struct Incoming {
   Time time{};  // When the kernel got it.
 };
 
+// The addresses of `host`. IPv4 comes first, since nothing tells a sender which family its receiver listens to. It may
+// wait for a name server, unless `numeric_only`. Sets `error` if there are none.
+std::vector<Route> resolve(const std::string& host, int port, bool numeric_only, std::string& error);
+
 class Descriptor {
  public:
   explicit Descriptor(int number) : number_(number) {}
@@ -51,17 +56,22 @@ class Descriptor {
 // It never blocks. The functions that make one return null and set `error` if they cannot.
 class Socket {
  public:
-  // Exchanges datagrams with that destination alone.
-  static std::unique_ptr<Socket> connect(const std::string& host, int port, std::string& error);
+  // For sending to IPv4 and, where the system has it, IPv6. It is not connected, so that the kernel picks the source
+  // address anew for each datagram, and a change of our address does not stop it.
+  static std::unique_ptr<Socket> open(std::string& error);
+
+  // If this machine does not have `address` yet, it both returns a socket and sets `error`.
   static std::unique_ptr<Socket> bind(const std::string& address, int port, std::string& error);
 
   Socket(Descriptor socket, Descriptor alarm) : socket_(std::move(socket)), alarm_(std::move(alarm)) {}
 
   [[nodiscard]] int port() const;
+  [[nodiscard]] bool is_ipv6() const;
 
-  // A datagram that cannot be sent is lost, as it might be further on. send() takes up to kMostAtOnce.
+  // A datagram that cannot be sent is lost, as it might be further on. send() takes up to kMostAtOnce, and
+  // returns the errno of the last one if the network refused that, or else 0.
   static constexpr size_t kMostAtOnce = 32;
-  void send(std::span<link::Data> datagrams) const;
+  int send(std::span<link::Data> datagrams, Route route) const;
   void reply(link::Data& datagram, Route route) const;
 
   bool receive(Incoming& incoming);

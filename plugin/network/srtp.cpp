@@ -58,6 +58,7 @@ bool Srtp::protect_rtp(link::Data& packet, i64 index) {
 }
 
 bool Srtp::protect_rtcp(link::Data& packet) {
+  ++rtcp_packets_;
   return apply(srtp_protect_rtcp, session_.get(), packet) == srtp_err_status_ok;
 }
 

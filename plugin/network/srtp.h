@@ -17,6 +17,10 @@ inline constexpr size_t kSrtpTrailerSize = 14;
 // A master key and salt, for AES-128 or AES-256.
 [[nodiscard]] constexpr bool is_key_size(size_t size) { return size == 30 || size == 46; }
 
+// The SRTCP index has 31 bits and must not wrap (RFC 3711, section 9.2). Feedback reaches that in 497 days, or sooner
+// on a fast link.
+inline constexpr u32 kMostRtcpPackets = (u32{1} << 31) - 1;
+
 // For the packets of one SSRC, in one direction.
 class Srtp {
  public:
@@ -28,6 +32,8 @@ class Srtp {
   // Above its 16 bits of sequence number, `index` must not be 0.
   [[nodiscard]] bool protect_rtp(link::Data& packet, i64 index);
   [[nodiscard]] bool protect_rtcp(link::Data& packet);
+
+  [[nodiscard]] u32 rtcp_packets() const { return rtcp_packets_; }
 
   enum class Verdict { genuine, replayed, forged };
 
@@ -43,6 +49,7 @@ class Srtp {
 
   std::unique_ptr<srtp_ctx_t_, Free> session_;
   u32 ssrc_;
+  u32 rtcp_packets_ = 0;
 };
 
 // Opens the packets of a peer that may restart with another SSRC.

@@ -4,8 +4,11 @@
 #include "buffers.h"
 #include "caps.h"
 #include "counters.h"
+#include "key_frame_request.h"
 #include "rate_report.h"
 #include "sending_end.h"
+#include "topology.h"
+#include "unparsed_input.h"
 #include "warnings.h"
 
 using namespace tpc;
@@ -19,7 +22,9 @@ struct GstTpSink {
     Shared<link::SenderStats> last_stats;  // For when the link is closed.
     Counters counters;
     Warnings warnings;
-    bool warned_of_silence = false;
+    SettingWarnings setting_warnings;
+    std::optional<UnparsedInput> input;
+    std::optional<guint64> reports_at_warning;  // An outage has been warned of, when so many reports had come.
   } state;
 };
 
@@ -59,7 +64,9 @@ gboolean start(GstBaseSink* element) {
   state.end.exchange(opened);
   state.counters.reset();
   state.warnings.end_run();
-  state.warned_of_silence = false;
+  state.setting_warnings = {};
+  state.input->start();
+  state.reports_at_warning.reset();
   return opened != nullptr;
 }
 
@@ -84,11 +91,12 @@ gboolean send_event(GstElement* element, GstEvent* event) {
 
 // Lets an encoder upstream keep its floor under the link's rate, and asks it for a base frame if the viewer did.
 void tell_upstream(GstBaseSink* element, SendingEnd& end) {
-  const auto [kbps, picture_wanted] = end.take_news();
+  const auto [kbps, request] = end.take_news();
   gst_pad_push_event(element->sinkpad, rate_report_event({element, kbps}));
-  if (picture_wanted) {
-    gst_pad_push_event(element->sinkpad, gst_video_event_new_upstream_force_key_unit(GST_CLOCK_TIME_NONE, TRUE, 0));
-  }
+  if (request == link::PictureRequest::none) return;
+  // A key frame on demand would lower the picture of every other branch.
+  const bool demands = request == link::PictureRequest::key_frame && !branches_beyond(element->sinkpad);
+  gst_pad_push_event(element->sinkpad, demands ? key_frame_request() : loss_report());
 }
 
 gboolean set_caps(GstBaseSink* element, GstCaps* /*caps*/) {
@@ -96,17 +104,67 @@ gboolean set_caps(GstBaseSink* element, GstCaps* /*caps*/) {
   return TRUE;
 }
 
-gboolean handle_event(GstBaseSink* element, GstEvent* event) {
-  if (const auto end = state_of(element).end.get(); end && GST_EVENT_TYPE(event) == GST_EVENT_EOS) end->drain();
-  return GST_BASE_SINK_CLASS(gst_tp_sink_parent_class)->event(element, event);
+// A flushing seek sets the running time back to zero. A pipeline picks a base time for that once its sinks have
+// prerolled again. This sink never prerolls, so it says that it has, and keeps time by itself until then.
+void restart_running_time(GstElement* element) {
+  const GstClockTime now = gst_element_get_current_clock_time(element);
+  GST_OBJECT_LOCK(element);
+  const bool playing = GST_STATE(element) == GST_STATE_PLAYING && GST_STATE_PENDING(element) == GST_STATE_VOID_PENDING;
+  GST_OBJECT_UNLOCK(element);
+  if (!playing || !GST_CLOCK_TIME_IS_VALID(now) || !pipeline_picks_base_time(element)) return;
+  gst_element_set_base_time(element, now);
+  gst_element_post_message(element, gst_message_new_async_start(GST_OBJECT(element)));
+  gst_element_post_message(element, gst_message_new_async_done(GST_OBJECT(element), GST_CLOCK_TIME_NONE));
 }
 
-void warn_of_silence(GstBaseSink* element, SendingEnd& end, const SendingSettings& settings) {
-  const bool silent = end.stats().silent;
-  if (std::exchange(state_of(element).warned_of_silence, silent) || !silent) return;
-  GST_ELEMENT_WARNING(element, RESOURCE, WRITE,
-                      ("no answer from %s port %d, so sending at min-bitrate", settings.host.c_str(), settings.port),
-                      ("Its tpsrc is not running or not reachable, has another sender, or has another key."));
+gboolean handle_event(GstBaseSink* element, GstEvent* event) {
+  if (const auto end = state_of(element).end.get(); end && GST_EVENT_TYPE(event) == GST_EVENT_EOS) end->drain();
+  gboolean resets_time = FALSE;
+  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) gst_event_parse_flush_stop(event, &resets_time);
+  const gboolean handled = GST_BASE_SINK_CLASS(gst_tp_sink_parent_class)->event(element, event);
+  if (resets_time && !gst_base_sink_is_async_enabled(element)) restart_running_time(GST_ELEMENT(element));
+  return handled;
+}
+
+// The base class drops the frames between a key frame and the target of a seek, but the viewer's picture needs them.
+GstPadProbeReturn keep_frames_before_segment(GstPad* pad, GstPadProbeInfo* probe, gpointer /*data*/) {
+  GstBaseSink* element = GST_BASE_SINK(GST_PAD_PARENT(pad));
+  const GstSegment& segment = element->segment;
+  GstBuffer* buffer = GST_PAD_PROBE_INFO_BUFFER(probe);
+  if (segment.format != GST_FORMAT_TIME || buffer->pts >= segment.start) return GST_PAD_PROBE_OK;
+  if (GST_BUFFER_DURATION_IS_VALID(buffer) && buffer->duration > segment.start - buffer->pts) return GST_PAD_PROBE_OK;
+  if (const auto end = state_of(element).end.get()) end->skip(MappedBuffer(buffer).bytes());
+  return GST_PAD_PROBE_DROP;
+}
+
+// Once for each outage, which lasts until the receiver is heard again.
+void warn_of_outage(GstBaseSink* element, SendingEnd& end, const SendingSettings& settings) {
+  std::optional<guint64>& warned = state_of(element).reports_at_warning;
+  const link::SenderStats link = end.stats();
+  const std::string obstacle = end.obstacle();
+  if (obstacle.empty() && !link.silent) {
+    if (warned < link.reports) warned.reset();
+    return;
+  }
+  if (std::exchange(warned, link.reports)) return;
+  if (obstacle.empty()) {
+    GST_ELEMENT_WARNING(element, RESOURCE, WRITE,
+                        ("no answer from %s port %d, so sending at min-bitrate", settings.host.c_str(), settings.port),
+                        ("Its tpsrc is not running or not reachable, has another sender, or has another key."));
+  } else {
+    GST_ELEMENT_WARNING(
+        element, RESOURCE, WRITE,
+        ("cannot send to %s port %d, and will keep trying: %s", settings.host.c_str(), settings.port, obstacle.c_str()),
+        (nullptr));
+  }
+}
+
+// The frame's time on the pipeline's clock, which unlike running time goes on through pauses and seeks.
+GstClockTime send_time(GstBaseSink* element, GstClockTime pts) {
+  const GstClockTime running = element->segment.format == GST_FORMAT_TIME
+                                   ? gst_segment_to_running_time(&element->segment, GST_FORMAT_TIME, pts)
+                                   : GST_CLOCK_TIME_NONE;
+  return GST_CLOCK_TIME_IS_VALID(running) ? running + gst_element_get_base_time(GST_ELEMENT(element)) : running;
 }
 
 GstFlowReturn render(GstBaseSink* element, GstBuffer* buffer) {
@@ -114,20 +172,20 @@ GstFlowReturn render(GstBaseSink* element, GstBuffer* buffer) {
   const std::shared_ptr<SendingEnd> end = state.end.get();
   follow_controllers(element, element->segment, buffer->pts);
   const SendingSettings settings = state.settings.get();
-  const GstClockTime time = element->segment.format == GST_FORMAT_TIME
-                                ? gst_segment_to_running_time(&element->segment, GST_FORMAT_TIME, buffer->pts)
-                                : GST_CLOCK_TIME_NONE;
+  if (settings.max_kbps > 0 && settings.min_kbps > std::max(settings.max_kbps, SendingSettings().min_kbps))
+    state.setting_warnings.post(element, "min-bitrate has no effect above max-bitrate; raise max-bitrate");
+  const GstClockTime time = send_time(element, buffer->pts);
   const MappedBuffer input(buffer);
   const Result<link::SentFrame> sent = end->push(input.bytes(), timing_of(time, buffer->duration), settings.limits());
   if (sent.ok()) {
     state.warnings.end_run();
-    state.counters.count({sent->size, buffer->duration, sent->cut, sent->damaged});
+    state.counters.count({sent->size, buffer->duration, sent->cut, sent->damaged, time});
   } else {
     state.warnings.post(element, sent.status().message());
     state.counters.count({.duration = buffer->duration, .damaged = true});
   }
   tell_upstream(element, *end);
-  warn_of_silence(element, *end, settings);
+  warn_of_outage(element, *end, settings);
   return GST_FLOW_OK;
 }
 
@@ -175,6 +233,8 @@ static void gst_tp_sink_class_init(GstTpSinkClass* own_class) {
 
 static void gst_tp_sink_init(GstTpSink* element) {
   std::construct_at(&element->state);
+  element->state.input.emplace(element->parent.sinkpad, element->state.counters, true);
+  gst_pad_add_probe(element->parent.sinkpad, GST_PAD_PROBE_TYPE_BUFFER, keep_frames_before_segment, nullptr, nullptr);
   // Without preroll, several can follow a tee with no queues, and a relay can start before its sender.
   gst_base_sink_set_async_enabled(&element->parent, FALSE);
   gst_base_sink_set_processing_deadline(&element->parent, 0);

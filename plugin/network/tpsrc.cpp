@@ -3,6 +3,8 @@
 
 #include "buffers.h"
 #include "caps.h"
+#include "frame_gate.h"
+#include "key_frame_request.h"
 #include "rate_report.h"
 #include "received_frames.h"
 #include "receiving_end.h"
@@ -16,6 +18,7 @@ struct GstTpSrc {
     Shared<ReceivingSettings> settings;
     Shared<std::shared_ptr<ReceivingEnd>> end;
     ReceivedFrames output;
+    std::optional<FrameGate> gate;
     GstClockTime next_pts = 0;
   } state;
 };
@@ -40,12 +43,20 @@ void get_port(GObject* object, GValue* value) {
   g_value_set_int(value, end ? end->port() : state_of(object).settings.get().port);
 }
 
+bool request_picture(gpointer element, link::PictureRequest request) {
+  const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
+  if (end) end->with_receiver([&](link::Receiver& receiver) { receiver.request_picture(request); });
+  return end != nullptr;
+}
+
 gboolean start(GstBaseSrc* element) {
   GstTpSrc::State& state = state_of(element);
   const ReceivingSettings settings = state.settings.get();
   const std::shared_ptr<ReceivingEnd> opened = ReceivingEnd::open(element, settings);
   state.end.exchange(opened);
   state.output.reset();
+  state.gate.emplace(element, element->srcpad,
+                     [element] { return request_picture(element, link::PictureRequest::key_frame); });
   state.next_pts = 0;
   if (opened && settings.port == 0) g_object_notify(G_OBJECT(element), "port");
   return opened != nullptr;
@@ -64,7 +75,12 @@ gboolean interrupt(GstBaseSrc* element) {
 }
 
 // Caps come with the frames.
-gboolean negotiate(GstBaseSrc* /*element*/) { return TRUE; }
+gboolean negotiate(GstBaseSrc* element) {
+  GstTpSrc::State& state = state_of(element);
+  state.output.forget_caps();
+  if (state.gate) state.gate->note_reconfiguration();
+  return TRUE;
+}
 
 gboolean query(GstBaseSrc* element, GstQuery* query) {
   if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return parent_class()->query(element, query);
@@ -73,14 +89,22 @@ gboolean query(GstBaseSrc* element, GstQuery* query) {
 }
 
 gboolean handle_event(GstBaseSrc* element, GstEvent* event) {
-  const std::optional<RateReport> report = parse_rate_report(event);
+  if (gst_video_event_is_force_key_unit(event))
+    return request_picture(element,
+                           is_loss_report(event) ? link::PictureRequest::heal : link::PictureRequest::key_frame);
   const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
-  if (!end || !(report || gst_video_event_is_force_key_unit(event))) return parent_class()->event(element, event);
-  end->with_receiver([&](link::Receiver& receiver) {
-    if (report) return receiver.report_rate(report->reporter, report->bitrate_kbps, monotonic_time());
-    receiver.request_picture();
-  });
-  return TRUE;
+  if (const std::optional<RateReport> report = parse_rate_report(event); end && report) {
+    end->with_receiver([&](link::Receiver& receiver) {
+      receiver.report_rate(report->reporter, report->bitrate_kbps, monotonic_time());
+    });
+    return TRUE;
+  }
+  if (end && GST_EVENT_TYPE(event) == GST_EVENT_LATENCY) {
+    GstClockTime latency = 0;
+    gst_event_parse_latency(event, &latency);
+    end->set_playout_delay(Time(std::min<GstClockTime>(latency, 60 * GST_SECOND)));
+  }
+  return parent_class()->event(element, event);
 }
 
 // The running time that was current at `time` on the link's clock, and later than the last one given.
@@ -97,17 +121,24 @@ GstClockTime next_pts(GstPushSrc* element, Time time) {
 GstFlowReturn create(GstPushSrc* element, GstBuffer** output) {
   GstTpSrc::State& state = state_of(element);
   const std::shared_ptr<ReceivingEnd> end = state.end.get();
-  while (std::optional<link::TimedFrame> timed = end->take()) {
+  bool after_drop = false;
+  while (std::optional<ReceivingEnd::Taken> taken = end->take()) {
+    auto& [frame, time] = taken->timed;
+    after_drop = after_drop || taken->after_drop;
     state.output.set_packets_lost(end->with_receiver([](link::Receiver& receiver) { return receiver.packets_lost(); }));
-    const VideoFormat format = timed->frame.info.format;
-    Owned<GstBuffer> buffer = state.output.buffer(element, std::move(timed->frame));
+    const FrameInfo info = frame.info;
+    const GstClockTime pts = frame.bytes.empty() ? GST_CLOCK_TIME_NONE : next_pts(element, time);
+    Owned<GstBuffer> buffer = state.output.buffer(element, std::move(frame), pts);
     if (!buffer) continue;
     GstPad* pad = GST_BASE_SRC_PAD(element);
-    const Owned<GstCaps> caps = state.output.new_caps(format, pad);
+    if (gst_pad_check_reconfigure(pad)) negotiate(&element->parent);
+    const Owned<GstCaps> caps = state.output.new_caps(info.format, pad);
     if (caps && !gst_base_src_set_caps(&element->parent, caps.get())) {
       return GST_PAD_IS_FLUSHING(pad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
     }
-    buffer->dts = buffer->pts = next_pts(element, timed->time);
+    const GstFlowReturn verdict = state.gate->admit(buffer.get(), info, std::exchange(after_drop, false));
+    if (verdict == FrameGate::kLeftOut) continue;
+    if (verdict != GST_FLOW_OK) return verdict;
     *output = buffer.release();
     return GST_FLOW_OK;
   }

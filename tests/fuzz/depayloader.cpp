@@ -48,7 +48,7 @@ std::vector<Data> seeds() {
         record(datagram.bytes);
         receiver.receive(datagram.bytes, {}, now);
       }
-      receiver.request_picture();
+      receiver.request_picture(link::PictureRequest::key_frame);
       receiver.report_rate(&sender, 50, now);
       if (const std::optional<Data> feedback = receiver.feedback(now)) record(*feedback);
     }

@@ -16,6 +16,8 @@ link_tests = executable(
   'following_test.cpp',
   'messages_test.cpp',
   'packets_test.cpp',
+  'still_test.cpp',
+  'timeline_test.cpp',
   dependencies: [link_model_dep, gtest_main_dep],
   override_options: test_options,
 )
@@ -44,6 +46,7 @@ live_sources = [
   'payloader_test.cpp',
   'released_test.cpp',
   'running.cpp',
+  'situations_test.cpp',
   'srtp_test.cpp',
 ]
 live_programs = [plugin_library, play]
@@ -61,4 +64,9 @@ live_tests = executable(
   dependencies: [harness_dep, shaper_dep, dependency('gio-2.0', include_type: 'system')],
   override_options: test_options,
 )
-test('live', live_tests, protocol: 'gtest', env: plugin_env, depends: live_programs, timeout: 600)
+test('live', live_tests, protocol: 'gtest', env: plugin_env, depends: live_programs, suite: 'threads', timeout: 600)
+
+# A sanitized plugin does not load into gst-launch-1.0.
+if get_option('b_sanitize') == 'none'
+  test('network-changes', find_program('network-changes'), protocol: 'tap', env: plugin_env, depends: plugin_library, timeout: 300)
+endif

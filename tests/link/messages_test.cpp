@@ -34,6 +34,13 @@ TEST(Rtcp, HasTheDocumentedBytes) {
   for (size_t size = 0; size < 28; ++size) EXPECT_EQ(read_control(Bytes(expected).first(size), 2), Control{});
 }
 
+TEST(Rtcp, AFullIntraRequestHasTheBytesOfRfc5104) {
+  const Data expected = from_hex("84ce0004 00000001 00000000 00000002 07000000");
+  EXPECT_EQ(write_control({.key_frame_request = 7}, 1, 2), expected);
+  EXPECT_EQ(read_control(expected, 2), Control{.key_frame_request = 7});
+  EXPECT_EQ(read_control(expected, 3), Control{});
+}
+
 TEST(Rtcp, MarksAgesThatItCannotState) {
   ArrivalReport report{7, 9};
   for (const i64 age : {0, 0x1FFD, 0x2000, -1}) report.packets.push_back({true, AgeTicks(age)});
@@ -170,9 +177,9 @@ TEST(Ends, CarryPictureRequestsAtABoundedRate) {
   Ends ends;
   int requests = 0;
   for (int i = 0; i < 100; ++i) {
-    if (i >= 25) ends.receiver.request_picture();
+    if (i >= 25) ends.receiver.request_picture(PictureRequest::heal);
     ends.run_frame(40ms);
-    requests += ends.sender.take_picture_request(ends.now) ? 1 : 0;
+    requests += ends.sender.take_picture_request(ends.now) == PictureRequest::heal ? 1 : 0;
     ASSERT_TRUE(i >= 25 || requests == 0);
   }
   EXPECT_EQ(requests, 6);

@@ -57,6 +57,35 @@ TEST(Payloader, KeepsFramesTimesAndFlagsWhileCountersWrap) {
       through(encoder, pictures(8)));
 }
 
+TEST(Payloader, CarriesReferenceTimestampsToThePictures) {
+  Buffers input = pictures(3);
+  const Owned<GstCaps> ntp(gst_caps_new_empty_simple("timestamp/x-ntp"));
+  for (const Owned<GstBuffer>& picture : input)
+    gst_buffer_add_reference_timestamp_meta(picture.get(), ntp.get(), 1000 + picture->pts, GST_CLOCK_TIME_NONE);
+  const Buffers output =
+      through("tpenc ! tpcut bitrate=900 ! rtptppay ! rtptpdepay ! tpparse ! tpdec", std::move(input));
+  ASSERT_EQ(output.size(), 3U);
+  for (const Owned<GstBuffer>& picture : output) {
+    ASSERT_EQ(gst_buffer_get_n_meta(picture.get(), GST_REFERENCE_TIMESTAMP_META_API_TYPE), 1U);
+    EXPECT_EQ(gst_buffer_get_reference_timestamp_meta(picture.get(), ntp.get())->timestamp, 1000 + picture->pts);
+  }
+}
+
+TEST(Depayloader, KeepsTheSpacingOfPacedFramesAndNoDtsPassesItsPts) {
+  Harness payloader("tpenc key-int-max=10 ! rtptppay mtu=300", raw_caps_text(kFormat));
+  Buffers packets = pass_all(payloader, pictures(25));
+  GstClockTime arrival = 0;
+  for (Owned<GstBuffer>& packet : packets)
+    packet->dts = packet->pts = arrival = std::max(packet->pts, arrival + GST_MSECOND);
+  Harness depayloader("rtptpdepay", Owned<gchar>(gst_caps_to_string(payloader.output_caps().get())).get());
+  const Buffers frames = pass_all(depayloader, std::move(packets));
+  ASSERT_EQ(frames.size(), 25U);
+  for (size_t i = 1; i < frames.size(); ++i) {
+    EXPECT_NEAR(frames[i]->pts - frames[i - 1]->pts, GST_SECOND / 30.0, 50 * GST_USECOND) << i;
+    EXPECT_EQ(frames[i]->dts, frames[i]->pts);
+  }
+}
+
 TEST(Payloader, CarriesColourShapeAndNewCaps) {
   Harness harness("tpenc lossless=true ! rtptppay ! rtptpdepay ! tpdec");
   for (const VideoFormat& format : {video(4, 4), video(66, 64, PixelFormat::p010), kFormat}) {

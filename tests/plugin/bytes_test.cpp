@@ -156,6 +156,24 @@ TEST(Tpparse, AContainersTimesWinAndAFrameComesOutAtOnce) {
   EXPECT_TRUE(gst_caps_is_subset(harness.output_caps().get(), expected.get()));
 }
 
+TEST(Tpdec, ReturnsTheErrorThatItPosts) {
+  Harness harness("tpdec", "video/x-tpc");
+  EXPECT_EQ(harness.push(buffer_of(from_newer_version(encode_scene(video(8, 8), 1)[0]))), GST_FLOW_ERROR);
+  EXPECT_TRUE(mentions(harness.messages(GST_MESSAGE_ERROR), "newer format version"));
+}
+
+TEST(UnparsedBytes, ReachEveryElementThatTakesFrames) {
+  const Scratch scratch;
+  const Frames frames = encode_scene(video(64, 48), 12, {.key_int_max = 5});
+  const std::string source = "filesrc blocksize=333 location=" + scratch.write("a.tpc", end_to_end(frames));
+  for (const std::string chain : {"tpcut", "tpcut ! tpparse", "typefind ! tpcut", "rtptppay ! rtptpdepay"}) {
+    const std::vector<Shown> shown = Player(source + " ! " + chain + " ! tpdec").play();
+    ASSERT_EQ(shown.size(), frames.size()) << chain;
+    EXPECT_TRUE(shown.back().image == decode_all(frames).back()) << chain;
+    EXPECT_EQ(shown.back().time, time_at(11).count()) << chain;
+  }
+}
+
 TEST(Tpdec, ADamagedBufferShowsWhatCameBeforeTheDamageOrTheLastPicture) {
   Harness harness("tpdec", "video/x-tpc");
   const Image last = harness.pass_for_image(buffer_of(frames()[0]));

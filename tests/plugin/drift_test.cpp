@@ -55,7 +55,9 @@ TEST(Drift, AsksForABaseFrameOnceASecondUntilOneComes) {
 }
 
 TEST(Drift, ALostFrameHealsThroughTheEncoder) {
-  Harness harness("tpenc key-int-max=1000 ! valve ! tpcut ! tpparse ! tpdec", raw_caps_text(kFormat));
+  // The valve is on the network, between the packets.
+  Harness harness("tpenc key-int-max=1000 ! rtptppay ! valve ! rtptpdepay ! tpcut ! tpparse ! tpdec",
+                  raw_caps_text(kFormat));
   std::vector<double> psnr_db;
   for (int i = 0; i < 6; ++i) {
     const Image image = generate(kFormat, i < 3 ? Pattern::scene : Pattern::blocks, 1);

@@ -74,6 +74,12 @@ Data data_of(GstBuffer* buffer) {
   return bytes;
 }
 
+void feed(GstElement* appsrc, Owned<GstBuffer> buffer) {
+  GstFlowReturn flow = GST_FLOW_ERROR;
+  g_signal_emit_by_name(appsrc, "push-buffer", buffer.get(), &flow);
+  if (flow != GST_FLOW_OK) throw std::runtime_error(std::string("appsrc: ") + gst_flow_get_name(flow));
+}
+
 guint64 stat(GstElement* element, const char* field) {
   GstStructure* structure = nullptr;
   g_object_get(element, "stats", &structure, nullptr);

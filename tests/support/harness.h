@@ -23,6 +23,9 @@ Owned<GstBuffer> buffer_of(const Data& bytes);
 Image image_of(GstBuffer* buffer, const GstCaps* caps);
 Data data_of(GstBuffer* buffer);
 
+// Pushes a buffer into an appsrc.
+void feed(GstElement* appsrc, Owned<GstBuffer> buffer);
+
 // A field of the element's `stats`, of any unsigned type.
 guint64 stat(GstElement* element, const char* field);
 
