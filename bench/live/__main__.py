@@ -15,11 +15,10 @@ from suite.footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache
 from suite.report import Progress, Report
 from suite.video import FRAME_RATE, FULL_HD
 
-from .trials import ROOT, Clip, Programs, Stage, built, h264, tpc
+from .trials import ROOT, Clip, Programs, Stage, built, tpc
 
 HD = (1280, 720)
 WIRE_KBPS = 16000
-SETTLING = 3
 
 
 @dataclass
@@ -72,29 +71,6 @@ def bottleneck(live: Live) -> None:
         ["falls to a quarter: longest time between frames",
          f"{1000 * np.diff(trial.between(fall - 0.5, rise).shown_times()).max():.0f} ms"],
         ["returns: 85% of it after", f"{seconds_until(rise, lambda kbps: kbps > 0.85 * WIRE_KBPS):.2f} s"]])
-
-
-def beside_h264(live: Live) -> None:
-    """Loss, beside H.264 with retransmission (real time)"""
-    clip = live.clip(HD)
-    end = SETTLING + 4
-    ceiling = f"max-bitrate={WIRE_KBPS}"
-    predicted = "key-int-max=0 intra-refresh=true"
-    rows = []
-    for fraction, burst in (0, 1), (0.02, 1), (0.05, 1), (0.1, 1), (0.1, 10):
-        label = f"{fraction:.0%}" + (" in bursts of ten" if burst > 1 else "")
-        # H.264 leaves room for its headers and for what it sends again.
-        for name, ends in (("tpcodec", tpc(f"bitrate={WIRE_KBPS}", ceiling)),
-                           ("tpcodec, predicted", tpc(f"bitrate={WIRE_KBPS} {predicted}", ceiling)),
-                           ("H.264", h264(round(0.96 * WIRE_KBPS * (1 - fraction))))):
-            live.progress.step(f"{label}, {name}")
-            whole = live.programs.trial(clip, ends, [Stage(0.5), Stage(end + 0.3, 0, fraction, burst)])
-            trial = whole.between(SETTLING, end)
-            rows.append([label, name, f"{whole.kbps(SETTLING, end) / 1000:.1f}", f"{np.mean(trial.delay >= 0):.0%}",
-                         f"{trial.overall_psnr():.1f}", f"{trial.psnr.min():.1f}", f"{trial.delay_ms(50):.0f}",
-                         f"{trial.delay_ms(95):.0f}"])
-    live.report.table(["loss", "720p, 40 ms round trip", "Mbit/s sent", "frames shown", "PSNR, dB", "worst frame",
-                       "median delay, ms", "95th percentile"], rows)
 
 
 def latency(live: Live) -> None:
@@ -150,7 +126,6 @@ SECTIONS: dict[str, Callable[[Live], None]] = {
     "loss": loss,
     "following": following,
     "bottleneck": bottleneck,
-    "h264": beside_h264,
     "latency": latency,
     "viewers": viewers,
 }

@@ -3,8 +3,7 @@
 //   trial CLIP WIDTH HEIGHT FPS DELAY_MS SENDER RECEIVER SCHEDULE PICTURES
 //
 // CLIP is raw I420, and repeats. SENDER has an appsrc "camera" and sends to the port {out}. RECEIVER listens with an
-// element "in", passes frames or RTP packets through one called "mark", and ends in a fakesink "screen". If it sends
-// feedback to the port {back}, the sender listens with an element "feedback".
+// element "in", passes frames through one called "mark", and ends in a fakesink "screen".
 // SCHEDULE is a list of "SECONDS KBPS LOSS BURST": the path until that time. With DELAY_MS −1 there is no shaper.
 // PICTURES is "none", "measure", or a file for the picture that stands on the screen for each frame.
 //
@@ -45,9 +44,7 @@ class Viewing {
 
   void marked(GstBuffer* buffer) {
     const gst::MappedBuffer mapped(buffer);
-    const Result<FrameInfo> info = inspect(mapped.bytes());
-    const double time = info.ok() ? seconds(info->timing.time.value())
-                                  : link::read_rtp(mapped.bytes()).value().header.timestamp / double{link::kClockRate};
+    const double time = seconds(inspect(mapped.bytes())->timing.time.value());
     const std::lock_guard lock(mutex_);
     indices_[buffer->pts] = std::lround(time * clip_[0].format.frame_rate.numerator);
   }
@@ -171,16 +168,14 @@ void run(const std::vector<std::string>& arguments) {
     Shaper out(path, 1, [&](Bytes datagram, Time now, const std::optional<Passage>& passage) {
       packets.push_back({now, datagram.size() + link::kNetworkOverhead, passage ? seconds(passage->queued) : -1});
     });
-    Shaper back(path);
-    const Pipeline receiver(with_port(arguments[7], "back", back.port()));
+    const Pipeline receiver(arguments[7]);
     watch(receiver, viewing);
     const int port = play(receiver, "in");
     out.relay_to(port);
     const Pipeline sender(with_port(arguments[6], "out", delay_ms < 0 ? port : out.port()));
-    back.relay_to(play(sender, "feedback"));
+    play(sender, "in");
     start = film(sender, viewing, out, path, std::istringstream(arguments[8]));
     out.relay_to(0);
-    back.relay_to(0);
   }
   viewing.print(start);
   for (const Packet& packet : packets) {

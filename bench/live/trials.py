@@ -49,23 +49,6 @@ def tpc(encoder: str, sink: str = "", source: str = "") -> Ends:
                 f"tpsrc name=in address=127.0.0.1 port=0 {source} ! tpdec name=mark ! {SCREEN} sync=false")
 
 
-def h264(kbps: int) -> Ends:
-    """With GStreamer's retransmission, and the jitter buffer's default of 200 ms to do it in."""
-    udp = "sync=false async=false host=127.0.0.1"
-    return Ends(
-        f"rtpbin name=rtp rtp-profile=avpf {CAMERA} ! x264enc bitrate={kbps} speed-preset=ultrafast tune=zerolatency "
-        "key-int-max=60 ! rtph264pay mtu=1200 config-interval=-1 timestamp-offset=0 "
-        "! rtprtxqueue max-size-packets=2000 ! rtp.send_rtp_sink_0 "
-        f"rtp.send_rtp_src_0 ! udpsink {udp} port={{out}} "
-        "udpsrc name=feedback address=127.0.0.1 port=0 reuse=false caps=application/x-rtcp ! rtp.recv_rtcp_sink_0",
-        "rtpbin name=rtp rtp-profile=avpf do-retransmission=true do-lost=true "
-        "udpsrc name=in address=127.0.0.1 port=0 reuse=false buffer-size=4000000 "
-        "caps=application/x-rtp,media=video,clock-rate=90000,encoding-name=H264,payload=96,rtcp-fb-nack=true,"
-        "rtcp-fb-nack-pli=true ! rtp.recv_rtp_sink_0 "
-        f"rtp. ! rtph264depay name=mark request-keyframe=true ! avdec_h264 max-threads=1 ! {SCREEN} sync=false "
-        f"rtp.send_rtcp_src_0 ! udpsink {udp} port={{back}}")
-
-
 @dataclass
 class Trial:
     """Columns of frames and of packets. Times are in seconds."""
