@@ -4,7 +4,7 @@ project(
   version: '1.0.0',
   license: 'MIT',
   meson_version: '>=0.63',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'],
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
 )
 
 if get_option('fuzzers')
@@ -20,7 +20,9 @@ if get_option('fuzzers')
   )
 endif
 
+root_include = include_directories('.')
 subdir('codec')
+subdir('link')
 if get_option('plugin')
   subdir('plugin')
 endif

@@ -21,7 +21,7 @@
 #include <utility>
 #include <vector>
 
-#include "handles.h"
+#include "gobject/handles.h"
 
 namespace {
 

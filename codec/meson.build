@@ -9,23 +9,20 @@ codec_sources = files(
   'api/decoder.cpp',
   'api/encoder.cpp',
   'api/frame.cpp',
-  'api/planes.cpp',
   'api/frame_decoder.cpp',
   'api/parser.cpp',
-  'base/checksum.cpp',
-  'base/code_path.cpp',
-  'base/workers.cpp',
+  'api/planes.cpp',
   'methods/layered/layered.cpp',
   'methods/layered/layered_decoder.cpp',
   'methods/layered/layered_encoder.cpp',
+  'methods/layered/pass_scalar.cpp',
+  'methods/layered/pass_simd.cpp',
   'methods/layered/plane_reader.cpp',
   'methods/layered/plane_scalar.cpp',
-  'methods/layered/plane_vector.cpp',
+  'methods/layered/plane_simd.cpp',
   'methods/layered/plane_writer.cpp',
   'methods/layered/quantiser.cpp',
   'methods/layered/slice_planes.cpp',
-  'methods/layered/step_scalar.cpp',
-  'methods/layered/step_vector.cpp',
   'methods/method.cpp',
   'methods/papers/clusters.cpp',
   'methods/papers/dc_code.cpp',
@@ -34,26 +31,31 @@ codec_sources = files(
   'methods/papers/quantiser.cpp',
   'methods/papers/slice_code.cpp',
   'numbers/bit_kernels_scalar.cpp',
-  'numbers/bit_kernels_vector.cpp',
+  'numbers/bit_kernels_simd.cpp',
   'numbers/pair_code.cpp',
   'picture/layout.cpp',
   'picture/packing.cpp',
   'picture/packing_scalar.cpp',
-  'picture/packing_vector.cpp',
-  'predict/compensation.cpp',
+  'picture/packing_simd.cpp',
   'predict/interpolator.cpp',
-  'predict/motion_encoder.cpp',
+  'predict/inter_encoder.cpp',
+  'predict/motion_estimator.cpp',
   'predict/motion_scalar.cpp',
-  'predict/motion_vector.cpp',
+  'predict/motion_simd.cpp',
+  'predict/mv_code.cpp',
+  'predict/obmc.cpp',
   'predict/predictor.cpp',
   'predict/reference.cpp',
   'predict/search.cpp',
-  'predict/vector_code.cpp',
-  'rate/budget.cpp',
-  'rate/census_kernels.cpp',
+  'predict/static_slices.cpp',
+  'rate/histogram_kernels.cpp',
   'rate/rate_control.cpp',
+  'rate/size_model.cpp',
   'rate/step_chooser.cpp',
-  'rate/survey.cpp',
+  'rate/vbv.cpp',
+  'runtime/checksum.cpp',
+  'runtime/code_path.cpp',
+  'runtime/workers.cpp',
   'stream/assembler.cpp',
   'stream/body.cpp',
   'stream/cut.cpp',
@@ -63,11 +65,11 @@ codec_sources = files(
   'transform/plain_dct.cpp',
   'transform/synthesis.cpp',
   'transform/transform_scalar.cpp',
-  'transform/transform_vector.cpp',
+  'transform/transform_simd.cpp',
   'transform/transformants.cpp',
 )
 
-# No fused multiply-add: the rate model must choose the same step on every processor.
+# No fused multiply-add: the rate model must choose the same step size on every processor.
 codec_args = ['-ffp-contract=off']
 if host_machine.cpu_family() == 'x86_64'
   codec_sources += files('numbers/bit_kernels_pext.cpp')
@@ -81,8 +83,15 @@ else
   codec_args += '-DHWY_COMPILE_ONLY_SCALAR'
 endif
 
+version_parts = meson.project_version().split('.')
+version_number = 10000 * version_parts[0].to_int() + 100 * version_parts[1].to_int() + version_parts[2].to_int()
+codec_sources += configure_file(
+  output: 'release.h',
+  configuration: {'TPC_RELEASE': '"@0@"'.format(meson.project_version()), 'TPC_RELEASE_NUMBER': version_number},
+)
+
 public_include = include_directories('include')
-private_include = include_directories('.')
+private_include = [include_directories('.'), root_include]
 
 public_header_dir = meson.current_source_dir() / 'include/tpc'
 
@@ -119,5 +128,3 @@ tpcodec_internal_dep = declare_dependency(
   include_directories: private_include,
   dependencies: [tpcodec_dep, isal_dep, threads_dep],
 )
-
-subdir('link')

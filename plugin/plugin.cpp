@@ -1,7 +1,5 @@
 // Registers the elements.
-#include "element.h"
-
-GST_DEBUG_CATEGORY(tpc_debug);
+#include "gobject/element.h"
 
 GST_ELEMENT_REGISTER_DECLARE(tpenc);
 GST_ELEMENT_REGISTER_DECLARE(tpdec);
@@ -14,7 +12,6 @@ GST_ELEMENT_REGISTER_DECLARE(tpsink);
 GST_ELEMENT_REGISTER_DECLARE(tpsrc);
 
 static gboolean plugin_init(GstPlugin* plugin) {
-  GST_DEBUG_CATEGORY_INIT(tpc_debug, "tpcodec", 0, "tpcodec elements");
   bool registered = true;
   registered &= GST_ELEMENT_REGISTER(tpenc, plugin) != FALSE;
   registered &= GST_ELEMENT_REGISTER(tpdec, plugin) != FALSE;

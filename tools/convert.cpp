@@ -99,7 +99,7 @@ int run_decode(const Options& options) {
       continue;
     }
     started = true;
-    if (decoded.drifting) job.progress.warn("the picture drifts, since a frame was lost or cut below its floor");
+    if (decoded.drifting) job.progress.warn("the picture drifts, since a frame was lost or cut below its base layer");
     write_picture();
   }
   if (!started) throw job.input.error("it has no key frame and no whole sweep, so no picture is complete");
@@ -128,7 +128,7 @@ int run_cut(const Options& options) {
       job.progress.warn(
           "drop-planes has no effect while later frames predict from whole frames; encode with a base-bitrate");
     }
-    if (cut.below_floor) job.progress.warn("the bitrate is below the stream's floor, so the picture will drift");
+    if (cut.below_floor) job.progress.warn("the bitrate is below the stream's base layer, so the picture will drift");
     if (cut.skipped) job.progress.warn(kSkipped);
     written = written || !cut.skipped;
     job.output.write(cut.frame.header());

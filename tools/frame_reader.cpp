@@ -31,8 +31,8 @@ std::optional<ParsedFrame> FrameReader::next() {
       if (frame.mended && finished_ && !input_.early_end().empty()) continue;
       if (!last_number_ && skipped) report_damage("the stream does not start with a frame");
       if (frame.mended) report_damage("the frame is cut off");
-      const int step = static_cast<std::uint16_t>(frame.info.number - last_number_.value_or(0) - 1);
-      frames_lost_ = skipped && last_number_ && step <= kMostFramesLost ? step : 0;
+      const int gap = static_cast<std::uint16_t>(frame.info.number - last_number_.value_or(0) - 1);
+      frames_lost_ = skipped && last_number_ && gap <= kMostFramesLost ? gap : 0;
       last_number_ = frame.info.number;
       return frame;
     }

@@ -32,7 +32,7 @@ class Summary {
  public:
   void add(const FrameInfo& info) {
     if (frames_++ == 0) first_ = info;
-    base_frames_ += info.predicted ? 0 : 1;
+    key_frames_ += info.predicted ? 0 : 1;
     bytes_ += info.size;
     largest_ = std::max(largest_, info.size);
     changes_ = changes_ || info.format != first_.format || info.method != first_.method;
@@ -66,7 +66,7 @@ class Summary {
             {"lossless", truth(first_.lossless)},
             {"format_changes", truth(changes_)},
             {"frames", to_string(frames_)},
-            {"base_frames", to_string(base_frames_)},
+            {"base_frames", to_string(key_frames_)},
             {"duration", decimal(duration, 3), false, " s"},
             {"bytes", to_string(bytes_)},
             {"largest_frame", to_string(largest_), false, " bytes"},
@@ -76,7 +76,7 @@ class Summary {
  private:
   FrameInfo first_;
   std::uint64_t frames_ = 0;
-  std::uint64_t base_frames_ = 0;
+  std::uint64_t key_frames_ = 0;
   std::uint64_t bytes_ = 0;
   std::size_t largest_ = 0;
   bool changes_ = false;

@@ -96,8 +96,8 @@ CLI::App& add_encode(CLI::App& parent, Options& options) {
       ->check(CLI::IsMember(methods));
   add_number(app, "--block-size", settings.block_size, 4, 16, "4, 8 or 16 for diagonal and truncated (default 8)");
   add_number(app, "--key-int-max", settings.key_int_max, 0, kMaxInt,
-             "Greatest distance between base frames (default 1; 0: two seconds)");
-  app.add_flag("--intra-refresh", settings.intra_refresh, "Refresh a moving stripe instead of sending base frames");
+             "Greatest distance between key frames (default 1; 0: two seconds)");
+  app.add_flag("--intra-refresh", settings.intra_refresh, "Refresh a moving stripe instead of sending key frames");
   add_number(app, "--base-bitrate", rate.base_bitrate_kbps, 0, kMaxInt,
              "In kbit/s; any cut down to it is free of drift (default 0: the whole frame)");
   add_number(app, "--vbv-buf-capacity", settings.vbv_ms, 0, kMaxVbvMs,

@@ -6,12 +6,12 @@
 #include <string>
 #include <vector>
 
+#include "methods/layered/pass_kernels.h"
 #include "methods/layered/plane_kernels.h"
-#include "methods/layered/step_kernels.h"
 #include "numbers/pair_code.h"
 #include "picture/packing_kernels.h"
 #include "predict/motion_kernels.h"
-#include "rate/census_kernels.h"
+#include "rate/histogram_kernels.h"
 
 namespace tpc {
 namespace {
@@ -105,12 +105,12 @@ void add_picture_kernels(CodePath path, Inputs& in) {
                [&] { kernels.forward_tile(in.rows.data(), kStride, 255, *in.carry, *in.other_tile); });
   registry.add("inverse_tile", 4096,
                [&] { kernels.inverse_tile(*in.tile, 8, 255, *in.carry, in.rows.data(), kStride); });
-  registry.add("quiet_dct", 8 * kWidth, [&, quiet = transform_kernels<i16>(path, Dct::quiet).forward_dct] {
-    quiet(in.rows.data(), kStride, kWidth);
+  registry.add("lossless_dct", 8 * kWidth, [&, dct = transform_kernels<i16>(path, Dct::lossless).forward_dct] {
+    dct(in.rows.data(), kStride, kWidth);
   });
-  registry.add("census", 4096, [&, take = census_kernel<i16>(path)] {
-    TileCensus census;
-    take(*in.tile, census);
+  registry.add("histogram", 4096, [&, count = histogram_kernel<i16>(path)] {
+    TileHistogram histogram;
+    count(*in.tile, histogram);
   });
 
   const MotionKernels& motion = motion_kernels(path, false);
@@ -128,22 +128,23 @@ void add_picture_kernels(CodePath path, Inputs& in) {
 
 void add_plane_kernels(CodePath path, Inputs& in) {
   const Registry registry(path);
-  const Coding coding{.overlap = true, .step = StepCode::nearest(128), .bias = 77};
+  const Coding coding{.lapped = true, .step = StepCode::nearest(128), .bias = 77};
   const PlaneKernels<i16>& planes = plane_kernels<i16>(path);
   const Dividers dividers = make_dividers(coding, false);
-  const auto basis = std::make_shared<Basis>();
-  planes.split(*in.tile, 1, dividers, in.words(), *basis);
-  registry.add("split", 4096, [&, dividers, basis] { planes.split(*in.tile, 1, dividers, in.words(), *basis); });
-  registry.add("rebuild", 4096, [&, basis, multipliers = make_multipliers(coding, false, 0)] {
-    planes.rebuild(in.words(), *basis, multipliers, 8, *in.other_tile);
+  const auto plane_counts = std::make_shared<PlaneCounts>();
+  planes.split(*in.tile, 1, dividers, in.words(), *plane_counts);
+  registry.add("split", 4096,
+               [&, dividers, plane_counts] { planes.split(*in.tile, 1, dividers, in.words(), *plane_counts); });
+  registry.add("rebuild", 4096, [&, plane_counts, multipliers = make_multipliers(coding, false, 0)] {
+    planes.rebuild(in.words(), *plane_counts, multipliers, 8, *in.other_tile);
   });
 
-  const StepKernels& steps = step_kernels(path);
-  const Step step{1, 5, in.live, in.words(), in.masks.data()};
-  const StepLists lists{{in.list(0), in.list(1), in.list(2), in.list(3)}, in.list(4), in.list(5)};
-  registry.add("encode_step", 64 * step.word_count(), [&, step, lists] { steps.encode(step, lists); });
-  registry.add("classify_step", 64 * step.word_count(), [&, step, lists] { steps.classify(step, lists); });
-  registry.add("apply_step", 64 * step.word_count(), [&, step, lists] { steps.apply(step, lists); });
+  const PassKernels& steps = pass_kernels(path);
+  const Pass step{1, 5, in.live, in.words(), in.masks.data()};
+  const PassLists lists{{in.list(0), in.list(1), in.list(2), in.list(3)}, in.list(4), in.list(5)};
+  registry.add("encode_pass", 64 * step.word_count(), [&, step, lists] { steps.encode(step, lists); });
+  registry.add("classify_pass", 64 * step.word_count(), [&, step, lists] { steps.classify(step, lists); });
+  registry.add("apply_pass", 64 * step.word_count(), [&, step, lists] { steps.apply(step, lists); });
 }
 
 void add_bit_kernels(CodePath path, Inputs& in) {

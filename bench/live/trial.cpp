@@ -24,7 +24,7 @@ namespace tpc::test {
 namespace {
 
 using namespace std::chrono_literals;
-using gst::monotonic_time;
+using link::monotonic_time;
 using link::seconds;
 
 // Follows frames from the camera to the screen.

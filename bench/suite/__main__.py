@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import compression, formats, shares, speed, stages
+from . import budgets, compression, formats, speed, stages
 from .bench import Bench
 from .footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache, Library
 from .pipelines import Runner
@@ -23,7 +23,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "paths": speed.code_paths,
     "stages": stages.stages,
     "cut-speed": speed.cutter,
-    "shares": shares.shares,
+    "budgets": budgets.budgets,
     "methods": compression.methods,
     "layouts": formats.layouts,
     "depths": formats.depths,
@@ -32,8 +32,8 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "threads": formats.threads,
     "memory": formats.memory,
     "clips": compression.clips_by_quality,
-    "floor": compression.clips_by_bitrate,
-    "refresh": shares.refresh,
+    "base-layer": compression.clips_by_bitrate,
+    "refresh": budgets.refresh,
     "clip-speed": speed.predicted,
     "screen": speed.still_screen,
 }

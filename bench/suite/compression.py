@@ -70,7 +70,7 @@ def _by_quality_curves(bench: Bench, clip: Footage) -> dict[str, Curve]:
     qualities = (15, 35, 60, 80, 92, 97)
     contenders = {
         f"`tpenc {PREDICTED}`": _by_quality(PREDICTED, qualities),
-        "`tpenc`, base frames only": _by_quality("", qualities),
+        "`tpenc`, key frames only": _by_quality("", qualities),
         "`x264enc` `superfast`": _x264_by_quantiser("superfast"),
         "`x264enc` `ultrafast`": _x264_by_quantiser("ultrafast"),
     }
@@ -81,12 +81,12 @@ def _by_bitrate_curves(bench: Bench, clip: Footage) -> dict[str, Curve]:
     """At the bitrates that the anchor's quantisers give."""
     rates = [kbps_for(point.frame_bytes) for point in curve_of_whole(bench, clip, _x264_by_quantiser("ultrafast"))]
     ours = [kbps * 3 // 4 for kbps in rates]
-    floored = f"{PREDICTED} bitrate={{}} base-bitrate={{}}"
+    layered_rate = f"{PREDICTED} bitrate={{}} base-bitrate={{}}"
     contenders = {
-        "`tpenc`, no floor": Contender([tpenc(f"{PREDICTED} bitrate={kbps}") for kbps in ours]),
+        "`tpenc`, no base layer": Contender([tpenc(f"{PREDICTED} bitrate={kbps}") for kbps in ours]),
         "`tpcut` to a `base-bitrate` of half the `bitrate`": Contender(
-            [tpenc(floored.format(2 * kbps, kbps) + f" ! tpcut bitrate={kbps}") for kbps in ours]),
-        "`tpenc` with that floor, uncut": Contender([tpenc(floored.format(kbps, kbps // 2)) for kbps in rates]),
+            [tpenc(layered_rate.format(2 * kbps, kbps) + f" ! tpcut bitrate={kbps}") for kbps in ours]),
+        "`tpenc` with that base layer, uncut": Contender([tpenc(layered_rate.format(kbps, kbps // 2)) for kbps in rates]),
         "`x264enc` `ultrafast`": Contender([x264enc("ultrafast", f"{PREDICTED} bitrate={kbps}") for kbps in rates],
                                            AVDEC_H264),
     }
@@ -117,6 +117,6 @@ def clips_by_quality(bench: Bench) -> None:
 
 
 def clips_by_bitrate(bench: Bench) -> None:
-    """Bytes of predicted frames with a floor"""
+    """Bytes of predicted frames with a base layer"""
     clips = bench.library.clips()
     _report_clips(bench, "bitrate", clips, [_by_bitrate_curves(bench, clip) for clip in clips])

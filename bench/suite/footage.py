@@ -79,8 +79,8 @@ class Library:
         def decode() -> bytes:
             step = 2 if count > 1 and _frame_rate(path) > 45 else 1
             filters = (f"framestep={step},scale={size[0]}:{size[1]}:force_original_aspect_ratio=increase:flags=lanczos,"
-                       f"crop={size[0]}:{size[1]},settb=1/30,setpts=N")
-            return ffmpeg("-i", path, "-vf", filters, "-r", "30", "-frames:v", str(count),
+                       f"crop={size[0]}:{size[1]},settb=1/30,setpts=N,fps=30")
+            return ffmpeg("-i", path, "-vf", filters, "-frames:v", str(count),
                           "-pix_fmt", pixel_format, "-f", "rawvideo", "-")
 
         data = self.cache.get(f"{path.resolve()} {path.stat().st_mtime_ns} {size} {count} {layout}", decode)

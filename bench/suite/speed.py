@@ -117,7 +117,7 @@ def predicted(bench: Bench) -> None:
 def still_screen(bench: Bench) -> None:
     """An unchanging screen"""
     runner, screen = bench.runner, bench.library.screen()
-    encoders = {"base frames": tpenc(), "predicted frames": tpenc(PREDICTED)}
+    encoders = {"key frames": tpenc(), "predicted frames": tpenc(PREDICTED)}
     streams = {name: runner.run(encoder, screen) for name, encoder in encoders.items()}
     ms = runner.race({key: trial for name in encoders for key, trial in [
         ((name, "encode"), Trial(encoders[name], screen, passes=0)),

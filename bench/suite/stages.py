@@ -13,13 +13,13 @@ from .video import FULL_HD
 
 # A function belongs to the first stage whose pattern is in its name.
 STAGES = {
-    "motion search and vectors": r"search_motion|Search|::difference|_vectors",
+    "motion search and vectors": r"search_motion|Search|::difference|_mvs|MotionEstimator",
     "half samples": r"::interpolate|Interpolator::|::extend",
-    "compensation": r"::blend|>::copy|Compensation::|Predictor::",
+    "compensation": r"::blend|>::copy|Obmc::|Predictor::",
     "samples in and out": r"load_row|store_row",
     "transform": r"down_columns|forward_tile|inverse_tile|Analysis<|Synthesis<|Seam<",
     "quantiser and bit planes": r"::split|::rebuild|make_\w*(divid|multipli)ers",
-    "classes": r"::run<|run_step|SlicePlanes::|PlaneWriter::|PlaneReader::",
+    "classes": r"::run<|run_pass|SlicePlanes::|PlaneWriter::|PlaneReader::",
     "gathering and scattering bits": r"::gather|::scatter",
     "the rest of the pair code": r"PairCode::|::zip|::unzip|count_ones",
     "copying and clearing memory": r"memmove|memcpy|memset",
@@ -48,12 +48,12 @@ def stages(bench: Bench) -> None:
         return
     runner = bench.runner
     trials = {}
-    for kind, encoder, source in (("base", tpenc("quality=75"), bench.library.photographs()),
+    for kind, encoder, source in (("key", tpenc("quality=75"), bench.library.photographs()),
                                   ("predicted", tpenc(f"quality=75 {PREDICTED}"), bench.library.clips(FULL_HD)[0])):
         trials[f"{kind}: encode"] = Trial(encoder, source)
         trials[f"{kind}: decode"] = Trial(TPDEC, runner.run(encoder, source))
     ms = runner.race(trials)
     shares = {name: _shares(runner, trial) for name, trial in trials.items()}
-    bench.report.text("Base frames are of the photographs, and predicted ones of the first clip.")
+    bench.report.text("Key frames are of the photographs, and predicted ones of the first clip.")
     rows = [[stage, *(f"{shares[name].get(stage, 0) * ms[name]:.2f}" for name in trials)] for stage in STAGES]
     bench.report.table(["1080p, `quality=75`, ms", *trials], [*rows, ["the whole", *(f"{ms[n]:.2f}" for n in trials)]])

@@ -79,10 +79,10 @@ def joined(planes: Sequence[np.ndarray]) -> bytes:
     return b"".join(plane.tobytes() for plane in planes)
 
 
-def share(kbps: int) -> float:
+def frame_budget(kbps: int) -> float:
     """The bytes that a bitrate gives one frame."""
     return kbps * 1000 / 8 / FRAME_RATE
 
 
 def kbps_for(frame_bytes: float) -> int:
-    return max(1, round(frame_bytes / share(1)))
+    return max(1, round(frame_bytes / frame_budget(1)))

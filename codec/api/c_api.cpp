@@ -6,6 +6,7 @@
 
 #include "api/c_keys.h"
 #include "api/guard.h"
+#include "release.h"
 #include "tpc/tpc.h"
 
 using namespace tpc;
@@ -87,6 +88,10 @@ unsigned flags_of(const DecodedFrame& frame) {
 
 }  // namespace
 
+const char* tpc_version() { return TPC_RELEASE; }
+
+int tpc_version_number() { return TPC_RELEASE_NUMBER; }
+
 const char* tpc_error_message() { return last_message; }
 
 tpc_status tpc_inspect(tpc_frame frame, int key, int64_t* value) {
@@ -154,6 +159,14 @@ tpc_status tpc_decoder_set(tpc_decoder* decoder, int key, int64_t value) {
   return reported([&] {
     if (decoder == nullptr) return kNullPointer;
     return decoder->decoder ? kTooLate : set_key(decoder->settings, key, value);
+  });
+}
+
+tpc_status tpc_decoder_reset(tpc_decoder* decoder) {
+  return reported([&]() -> Status {
+    if (decoder == nullptr) return kNullPointer;
+    if (decoder->decoder) decoder->decoder->reset();
+    return {};
   });
 }
 

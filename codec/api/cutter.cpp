@@ -5,15 +5,15 @@
 #include "api/checks.h"
 #include "api/guard.h"
 #include "methods/method.h"
-#include "rate/budget.h"
+#include "rate/vbv.h"
 #include "stream/cut.h"
 
 namespace tpc {
 
 struct Cutter::Impl {
   CutterSettings settings;
-  Budget budget;
-  bool drifting = false;     // A floor has been missed since the last seek point.
+  Vbv vbv;
+  bool drifting = false;     // A base layer has been missed since the last seek point.
   u64 whole_references = 0;  // Frames in a row whose base layer is the whole frame.
 };
 
@@ -43,7 +43,7 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
   if (!header.ok()) return header.status();
   const FrameInfo& info = header->info;
   const CutterSettings& settings = impl_->settings;
-  Budget& budget = impl_->budget;
+  Vbv& vbv = impl_->vbv;
 
   CutterOutput output;
   output.planes_ignored = settings.drop_planes > 0 && !layers_are_planes(info.method);
@@ -56,24 +56,24 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
   const Timing best{timing.time ? timing.time : info.timing.time,
                     timing.duration ? timing.duration : info.timing.duration};
   const u32 vbv_ms = settings.vbv_ms > 0 ? settings.vbv_ms : std::min(info.vbv_ms, kMaxVbvMs);
-  if (const auto allowance = budget.open(settings.bitrate_kbps, vbv_ms, info.format.frame_rate, best)) {
+  if (const auto budget = vbv.open(settings.bitrate_kbps, vbv_ms, info.format.frame_rate, best)) {
     const size_t head = head_size(*header, frame);
-    output.skipped = head > allowance->most;
-    limits.max_size = allowance->most;
+    output.skipped = head > budget->most;
+    limits.max_size = budget->most;
     if (info.floor_size > 0) {
-      // The floor comes first, and more only as far as the floors to come stay affordable. Once one has been missed,
-      // the next ones are worth no more than other bytes.
-      impl_->drifting = (impl_->drifting && !info.seek_point()) || info.floor_size > allowance->most;
-      limits.max_size = std::max({allowance->spendable(header->reserve), head, impl_->drifting ? 0 : info.floor_size});
+      // The base layer comes first, and more only as far as the base layers to come stay affordable. Once one has been
+      // missed, the next ones are worth no more than other bytes.
+      impl_->drifting = (impl_->drifting && !info.seek_point()) || info.floor_size > budget->most;
+      limits.max_size = std::max({budget->spendable(header->reserve), head, impl_->drifting ? 0 : info.floor_size});
       output.below_floor = output.skipped || limits.max_size < info.floor_size;
     }
   }
   if (output.skipped) {
-    budget.skip();
+    vbv.skip();
     return output;
   }
   output.frame = cut_frame(*header, frame, limits);
-  budget.spend(output.frame.size());
+  vbv.spend(output.frame.size());
   return output;
 }
 

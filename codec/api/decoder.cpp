@@ -27,7 +27,8 @@ class Decoder::Impl {
     if (!header.ok()) return header.status();
     const FrameInfo& info = header->info;
     if (const Status status = check_picture(picture, info.format); !status.ok()) return status;
-    if (!frames || !frames->suits(info)) frames.emplace(info, **find_method(info.method), path_, settings_.threads);
+    if (!frames || !frames->suits(*header))
+      frames.emplace(*header, **find_method(info.method), path_, settings_.threads);
     return frames->decode(*header, frame, picture);
   }
 

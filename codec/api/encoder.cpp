@@ -2,17 +2,18 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <optional>
 
 #include "api/checks.h"
 #include "api/guard.h"
-#include "base/workers.h"
 #include "methods/method.h"
 #include "picture/packing.h"
-#include "predict/cadence.h"
-#include "predict/motion_encoder.h"
+#include "predict/inter_encoder.h"
+#include "predict/key_frame_schedule.h"
 #include "predict/scene_cuts.h"
 #include "rate/rate_control.h"
+#include "runtime/workers.h"
 #include "stream/assembler.h"
 #include "stream/cut.h"
 
@@ -46,12 +47,13 @@ class Encoder::Impl {
         traits_(traits),
         workers_(settings.threads, Slicing::most_slices(format)),
         packer_(format, path),
-        method_(traits.make_encoder({format, path, workers_.count()})),
-        survey_(format, path, workers_),
-        cadence_(settings, format.frame_rate),
-        control_(format, settings, traits, cadence_.period(), cadence_.has_key_frames()),
+        setup_{format, path, workers_.count(), traits.coding(settings, false).version},
+        method_(traits.make_encoder(setup_)),
+        sampler_(format, path, workers_),
+        schedule_(settings, format.frame_rate),
+        control_(format, settings, traits, schedule_.period(), schedule_.has_key_frames()),
         assembler_(format) {
-    if (cadence_.predicts()) motion_.emplace(MethodSetup{format, path, workers_.count()}, traits, workers_);
+    if (schedule_.predicts()) inter_.emplace(setup_, traits, workers_);
   }
 
   void set_rate(const Rate& rate) { control_.set_rate(rate); }
@@ -65,42 +67,43 @@ class Encoder::Impl {
                    .fields = options.fields,
                    .timing = timing_to_state(options.timing, format_.frame_rate),
                    .number = number_,
-                   .floor_size = motion_ ? kMaxHeaderSize : 0,  // A stand-in of the same width.
                    .vbv_ms = control_.vbv_ms()};
-    if (options.force_base) cadence_.demand_base();
-    if (options.picture_lost) cadence_.heal();
-    cadence_.plan(header.info, slicing.fields());
+    header.referenced = inter_.has_value();
+    header.coding = samples.coding;
+    if (options.force_base) schedule_.demand_key_frame();
+    if (options.picture_lost) schedule_.heal();
+    const KeyFrameReason reason = schedule_.plan(header.info, slicing.fields());
     control_.open(options.timing);
 
-    if (!header.info.predicted) return finish(attempt(samples, header), header, slicing);
+    if (!header.info.predicted) return finish(attempt(samples, header), header, slicing, reason);
 
     FrameSamples residual = samples;
     residual.coding = traits_.coding(settings_, true);
     residual.prediction =
-        motion_->predict(residual, Stripe::of(header.info, slicing.fields()), control_.likely_levels());
-    header.large_motion_blocks = motion_->large_blocks();
-    // Where the step needs no census, the frame's own size is the cheaper first sign of a scene cut.
+        inter_->predict(residual, Stripe::of(header.info, slicing.fields()), control_.likely_levels());
+    header.large_motion_blocks = inter_->motion().large_blocks();
+    // The first sign of a scene cut is the predicted frame's size. With a bitrate, that comes from the size model,
+    // which is needed anyway. Without one, it is cheaper to code the frame and look.
     std::optional<Attempt> coded;
-    std::optional<Census> census;
+    std::optional<SizeModel> model;
     if (control_.chooses_step()) {
-      census = survey_.take(residual);
+      model = sampler_.model_of(residual);
     } else {
       coded = attempt(residual, header);
     }
     const double size = coded ? static_cast<double>(coded->frame.size()) / traits_.relative_size
-                              : expected_size(*census, control_.likely_step());
-    const auto survey_picture = [&] { return survey_.take(samples); };
+                              : expected_size(*model, control_.likely_step());
+    const auto model_picture = [&] { return sampler_.model_of(samples); };
     const auto modelled_size = [&](double step) {
-      if (!census) census = survey_.take(residual);
-      return expected_size(*census, step);
+      if (!model) model = sampler_.model_of(residual);
+      return expected_size(*model, step);
     };
-    if (scene_cuts_.is_cut(size, control_.likely_step(), control_.most_for_reference(), survey_picture,
-                           modelled_size)) {
+    if (scene_cuts_.is_cut(size, control_.likely_step(), control_.most_for_reference(), model_picture, modelled_size)) {
       header.info.predicted = header.large_motion_blocks = false;
       header.info.sweep_length = header.info.sweep_position = 0;
-      return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing);
+      return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing, KeyFrameReason::scene_cut);
     }
-    return finish(coded ? *coded : attempt(residual, header, census), header, slicing);
+    return finish(coded ? *coded : attempt(residual, header, model), header, slicing, KeyFrameReason::none);
   }
 
  private:
@@ -109,41 +112,42 @@ class Encoder::Impl {
     std::span<u8> frame;  // Uncut.
   };
 
-  [[nodiscard]] double expected_size(const Census& residual, double step) const {
-    return residual.bytes_at(step) + static_cast<double>(motion_->vector_size());
+  [[nodiscard]] double expected_size(const SizeModel& residual, double step) const {
+    return residual.bytes_at(step) + static_cast<double>(inter_->motion().coded_size());
   }
 
-  Attempt attempt(FrameSamples& samples, Header& header, std::optional<Census> census = {}) {
-    if (!census && control_.chooses_step()) census = survey_.take(samples);
+  Attempt attempt(FrameSamples& samples, Header& header, std::optional<SizeModel> model = {}) {
+    if (!model && control_.chooses_step()) model = sampler_.model_of(samples);
     if (!header.info.predicted) scene_cuts_.forget();
     std::array<u8, kMaxHeaderSize> trial{};
-    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? motion_->vector_size() : 0);
-    const FramePlan plan = control_.plan(header.info.predicted, census.value_or(Census{}), fixed_size);
-    if (motion_) header.info.floor_size = std::clamp(plan.max_floor, kMaxHeaderSize, max_frame_size(format_));
-    std::span<u8> frame = code(plan.step, samples, header);
+    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? inter_->motion().coded_size() : 0);
+    const FramePlan plan = control_.plan(header.info.predicted, model.value_or(SizeModel{}), fixed_size);
+    const size_t base_layer_limit =
+        inter_ ? std::clamp(plan.max_base_layer, kMaxHeaderSize, max_frame_size(format_)) : 0;
+    std::span<u8> frame = code(plan.step, samples, header, base_layer_limit);
     while (const std::optional<StepCode> better = control_.better_step(frame.size()))
-      frame = code(*better, samples, header);
+      frame = code(*better, samples, header, base_layer_limit);
     return {plan, frame};
   }
 
   // Returns the uncut frame.
-  std::span<u8> code(StepCode step, FrameSamples& samples, Header& header) {
+  std::span<u8> code(StepCode step, FrameSamples& samples, Header& header, size_t base_layer_limit) {
     samples.coding.step = step;
     header.coding = samples.coding;
     workers_.run(samples.slicing.count(), [&](int slice, int worker) {
       LayerStore& layers = assembler_.store(slice);
       layers.clear();
       if (header.info.predicted) {
-        motion_->put_vectors(slice, layers);
-        if (motion_->settled(slice, step)) return;
+        inter_->motion().put_layer(slice, layers);
+        if (inter_->can_skip(slice, step)) return;
       }
       method_->encode_slice(samples, slice, worker, layers);
     });
-    return assembler_.assemble(header, samples.slicing.count());
+    return assembler_.assemble(header, samples.slicing.count(), base_layer_limit);
   }
 
-  // Cuts the frame in place, marks its floor, and makes that the reference.
-  EncodedFrame finish(const Attempt& coded, Header& header, const Slicing& slicing) {
+  // Cuts the frame in place, marks its base layer, and makes that the reference.
+  EncodedFrame finish(const Attempt& coded, Header& header, const Slicing& slicing, KeyFrameReason reason) {
     auto [plan, frame] = coded;
     FrameInfo& info = header.info;
     const size_t head = head_size(header, frame);
@@ -152,7 +156,6 @@ class Encoder::Impl {
       return {};
     }
 
-    info.floor_size = 0;
     const CutFrame kept = cut_frame(header, frame,
                                     {std::min(std::max(plan.max_size, head), max_frame_size(format_)),
                                      traits_.layers_are_planes ? control_.rate().drop_planes : 0});
@@ -160,14 +163,15 @@ class Encoder::Impl {
     std::ranges::copy(kept.header(), frame.begin());
     info.size = frame.size();
     header.tail_checksum = read_header(frame)->tail_checksum;
-    if (motion_) info.floor_size = cut_frame(header, frame, {std::max(plan.max_floor, head)}).size();
+    if (inter_) info.floor_size = cut_frame(header, frame, {std::max(plan.max_base_layer, head)}).size();
+    assert(frame.size() >= head && info.floor_size <= frame.size() && control_.affords(frame.size()));
     header.reserve = control_.sent(frame.size(), info.floor_size);
     write_header(header, std::span<u8, kMaxHeaderSize>(frame.data(), kMaxHeaderSize));
 
-    if (motion_) motion_->advance(header, slicing, frame);
-    cadence_.sent(info, slicing.fields());
+    if (inter_) inter_->advance(header, slicing, frame);
+    schedule_.sent(info, slicing.fields());
     ++number_;
-    return {frame, kept.changed, info.seek_point()};
+    return {.bytes = frame, .cut = kept.changed, .seek_point = info.seek_point(), .key_frame_reason = reason};
   }
 
   VideoFormat format_;
@@ -175,10 +179,11 @@ class Encoder::Impl {
   const MethodTraits& traits_;
   Workers workers_;
   Packer packer_;
+  MethodSetup setup_;
   std::unique_ptr<MethodEncoder> method_;
-  std::optional<MotionEncoder> motion_;
-  Survey survey_;
-  Cadence cadence_;
+  std::optional<InterEncoder> inter_;
+  BlockSampler sampler_;
+  KeyFrameSchedule schedule_;
   RateControl control_;
   Assembler assembler_;
   SceneCuts scene_cuts_;
@@ -201,6 +206,13 @@ Result<Encoder> Encoder::create(const VideoFormat& format, const EncoderSettings
   const MethodTraits& traits = **method;
   if (const Status status = traits.check(format, traits.coding(settings, false)); !status.ok()) return status;
   return guarded([&]() -> Result<Encoder> { return Encoder(std::make_unique<Impl>(format, settings, traits, *path)); });
+}
+
+const char* name(KeyFrameReason reason) {
+  constexpr std::array kNames{"none",      "first frame",          "key frame interval", "forced", "a viewer's loss",
+                              "scene cut", "change of interlacing"};
+  const auto index = static_cast<size_t>(reason);
+  return index < kNames.size() ? kNames[index] : "unknown";
 }
 
 Result<std::vector<const char*>> ineffective_settings(const EncoderSettings& settings) {

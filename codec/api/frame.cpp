@@ -14,6 +14,12 @@ Result<FrameInfo> inspect(Bytes frame) {
   return header->info;
 }
 
+Result<size_t> head_size(Bytes frame) {
+  const Result<Header> header = read_header(frame);
+  if (!header.ok()) return header.status();
+  return head_size(*header, frame);
+}
+
 Result<std::vector<LayerInfo>> inspect_layers(Bytes frame) {
   const Result<Header> header = read_header(frame);
   if (!header.ok()) return header.status();

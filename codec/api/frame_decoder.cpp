@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cassert>
 
-#include "predict/vector_code.h"
+#include "predict/mv_code.h"
 
 namespace tpc {
 namespace {
@@ -12,19 +13,22 @@ Slicing slicing_of(const FrameInfo& info) { return {info.format, field_count(inf
 
 }  // namespace
 
-FrameDecoder::FrameDecoder(const FrameInfo& info, const MethodTraits& traits, CodePath path, int threads)
-    : info_(info),
+FrameDecoder::FrameDecoder(const Header& header, const MethodTraits& traits, CodePath path, int threads)
+    : info_(header.info),
+      version_(header.coding.version),
       path_(path),
-      workers_(threads, Slicing::most_slices(info.format)),
-      packer_(info.format, path),
-      method_(traits.make_decoder({info.format, path, workers_.count()})),
-      table_(Slicing::most_slices(info.format)),
-      last_frame_(max_frame_size(info.format)) {}
+      workers_(threads, Slicing::most_slices(info_.format)),
+      packer_(info_.format, path),
+      method_(traits.make_decoder({info_.format, path, workers_.count(), version_})),
+      table_(Slicing::most_slices(info_.format)),
+      last_frame_(max_frame_size(info_.format)) {}
 
-bool FrameDecoder::suits(const FrameInfo& info) const {
+bool FrameDecoder::suits(const Header& header) const {
+  const FrameInfo& info = header.info;
   const VideoFormat& own = info_.format;
-  return info.format.width == own.width && info.format.height == own.height && info.method == info_.method &&
-         info.format.interlacing == own.interlacing && same_samples(info.format.pixel_format, own.pixel_format);
+  return header.coding.version == version_ && info.format.width == own.width && info.format.height == own.height &&
+         info.method == info_.method && info.format.interlacing == own.interlacing &&
+         same_samples(info.format.pixel_format, own.pixel_format);
 }
 
 DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Picture& picture) {
@@ -40,6 +44,7 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
     return result;
   }
   last_size_ = static_cast<size_t>(table_.end() - frame.data());
+  assert(last_size_ <= last_frame_.size());
   std::copy_n(frame.data(), last_size_, last_frame_.data());
   last_header_ = header;
 
@@ -48,44 +53,44 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
     predictor_->start(slicing_of(info));
     predictor_->motion().set_large_blocks(header.large_motion_blocks);
   }
-  bool sound = !info.predicted || predict(info);
-  // What lies beyond the floor is shown and then forgotten.
-  const bool shows_floor = info.floor_size >= last_size_;
-  if (!shows_floor) sound &= draw(header, picture);
+  bool valid = !info.predicted || predict(info);
+  // What lies beyond the base layer is shown and then forgotten.
+  const bool shows_base_layer = info.floor_size >= last_size_;
+  if (!shows_base_layer) valid &= draw(header, picture);
   if (info.floor_size > 0) {
     table_.keep_before(frame.data() + std::min(info.floor_size, last_size_));
-    sound &= predictor_->rebuild(*method_, header.coding, info.predicted, table_,
-                                 shows_floor ? packer_.destination(picture) : Components{});
-    if (shows_floor) packer_.pack(picture, workers_);
+    valid &= predictor_->rebuild(*method_, header.coding, info.predicted, table_,
+                                 shows_base_layer ? packer_.destination(picture) : Components{});
+    if (shows_base_layer) packer_.pack(picture, workers_);
   }
 
-  if (!sound && result.damage.ok()) result.damage = kImpossibleLayer;
-  result.drifting = !drift_.follow(info, sound && info.floor_size > 0 && last_size_ >= info.floor_size);
+  if (!valid && result.damage.ok()) result.damage = kImpossibleLayer;
+  result.drifting = !drift_.follow(info, valid && info.floor_size > 0 && last_size_ >= info.floor_size);
   result.incomplete = !drift_.complete();
   return result;
 }
 
 bool FrameDecoder::predict(const FrameInfo& info) {
   const Slicing slicing = slicing_of(info);
-  bool sound = true;
-  std::ranges::fill(predictor_->motion().all(), Vector{});
+  bool valid = true;
+  std::ranges::fill(predictor_->motion().all(), MotionVector{});
   for (int slice = 0; slice < slicing.count(); ++slice) {
     const std::span<const Layer> layers = table_.layers(slice);
-    if (starts_with_vectors(layers)) sound &= read_vectors(layers.front().bytes, predictor_->motion(slice));
+    if (starts_with_mvs(layers)) valid &= read_mvs(layers.front().bytes, predictor_->motion(slice));
   }
   predictor_->predict(Stripe::of(info, slicing.fields()));
-  return sound;
+  return valid;
 }
 
 bool FrameDecoder::draw(const Header& header, const Picture& picture) {
   const FrameSamples samples{header.coding, slicing_of(header.info), packer_.destination(picture),
                              header.info.predicted ? predictor_->prediction() : Components{}};
-  std::atomic<bool> sound = true;
+  std::atomic<bool> valid = true;
   workers_.run(samples.slicing.count(), [&](int slice, int worker) {
-    if (!method_->decode_slice(samples, slice, worker, method_layers(table_.layers(slice)))) sound = false;
+    if (!method_->decode_slice(samples, slice, worker, method_layers(table_.layers(slice)))) valid = false;
   });
   packer_.pack(picture, workers_);
-  return sound;
+  return valid;
 }
 
 Status FrameDecoder::repeat(const Picture& picture) {

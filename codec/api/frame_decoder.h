@@ -1,14 +1,14 @@
-// Decodes the frames of one size, sampling and method.
+// Decodes the frames of one size, sampling, method and format version.
 #pragma once
 
 #include <memory>
 #include <optional>
 
-#include "base/workers.h"
 #include "methods/method.h"
 #include "picture/packing.h"
 #include "predict/drift.h"
 #include "predict/predictor.h"
+#include "runtime/workers.h"
 #include "stream/layer_table.h"
 #include "tpc/decoder.h"
 
@@ -18,9 +18,9 @@ class FrameDecoder {
  public:
   static constexpr Status kNothingToRepeat{Error::invalid_argument, "no picture has been decoded yet"};
 
-  FrameDecoder(const FrameInfo& info, const MethodTraits& traits, CodePath path, int threads);
+  FrameDecoder(const Header& header, const MethodTraits& traits, CodePath path, int threads);
 
-  [[nodiscard]] bool suits(const FrameInfo& info) const;
+  [[nodiscard]] bool suits(const Header& header) const;
 
   // `header` is that of `frame`, and `picture` has been checked against it.
   DecodedFrame decode(const Header& header, Bytes frame, const Picture& picture);
@@ -34,6 +34,7 @@ class FrameDecoder {
   bool draw(const Header& header, const Picture& picture);
 
   FrameInfo info_;
+  FormatVersion version_;
   CodePath path_;
   Workers workers_;
   Packer packer_;

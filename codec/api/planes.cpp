@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "api/guard.h"
-#include "base/checksum.h"
 #include "methods/papers/quantiser.h"
+#include "runtime/checksum.h"
 #include "stream/body.h"
 
 namespace tpc {

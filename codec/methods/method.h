@@ -4,8 +4,8 @@
 #include <memory>
 #include <span>
 
-#include "base/code_path.h"
 #include "picture/slicing.h"
+#include "runtime/code_path.h"
 #include "stream/layer.h"
 #include "tpc/encoder.h"
 #include "transform/coding.h"
@@ -17,6 +17,7 @@ struct MethodSetup {
   VideoFormat format;
   CodePath path;
   int workers;
+  FormatVersion version = FormatVersion::v1;
 };
 
 // One frame's work. What is coded is the picture less the prediction, or less mid-grey where that has no samples.

@@ -3,9 +3,10 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <span>
 
-#include "base/integers.h"
+#include "common/integers.h"
 
 namespace tpc {
 
@@ -19,6 +20,7 @@ class BitWriter {
 
   // `value` has no ones above its `count` bits, of which there are at most 64.
   [[gnu::always_inline]] void put(u64 value, size_t count) {
+    assert(count <= 64 && (value & ~low_bits(count)) == 0);
     const u64 merged = pending_ | (value << (size_ % 64));
     u64 overflow = (value >> 1) >> (~size_ % 64);
     // Whether a word fills up cannot be predicted. This keeps the compiler from computing the overflow behind a branch.
@@ -92,6 +94,7 @@ class BitReader {
 
   // `count` is at most 57.
   u64 get(size_t count) {
+    assert(count <= 57);
     const u64 value = peek() & ((u64{1} << count) - 1);
     position_ += count;
     return value;

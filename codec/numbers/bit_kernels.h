@@ -1,10 +1,10 @@
 // Moving bits between words and strings, many words at a time.
 #pragma once
 
-#include "base/code_path.h"
-#include "base/integers.h"
-#include "base/slack.h"
+#include "common/integers.h"
 #include "numbers/bit_io.h"
+#include "runtime/code_path.h"
+#include "runtime/slack.h"
 
 namespace tpc {
 

@@ -8,9 +8,9 @@
 // The split loses nothing, needs no table, and gains where ones come in clusters.
 #pragma once
 
-#include "base/buffer.h"
 #include "numbers/bit_io.h"
 #include "numbers/bit_kernels.h"
+#include "runtime/buffer.h"
 
 namespace tpc {
 

@@ -6,7 +6,7 @@
 #include <bit>
 #include <span>
 
-#include "base/integers.h"
+#include "common/integers.h"
 
 namespace tpc {
 

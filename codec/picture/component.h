@@ -3,9 +3,9 @@
 
 #include <array>
 
-#include "base/buffer.h"
-#include "base/integers.h"
+#include "common/integers.h"
 #include "picture/layout.h"
+#include "runtime/buffer.h"
 
 namespace tpc {
 

@@ -1,7 +1,7 @@
 // What each pixel format holds, and where.
 #pragma once
 
-#include "base/integers.h"
+#include "common/integers.h"
 #include "tpc/picture.h"
 #include "tpc/status.h"
 

@@ -1,10 +1,10 @@
 // Between a caller's picture and the codec's components.
 #pragma once
 
-#include "base/code_path.h"
-#include "base/workers.h"
 #include "picture/component.h"
 #include "picture/packing_kernels.h"
+#include "runtime/code_path.h"
+#include "runtime/workers.h"
 
 namespace tpc {
 

@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "base/code_path.h"
-#include "base/integers.h"
+#include "common/integers.h"
+#include "runtime/code_path.h"
 
 namespace tpc {
 

@@ -1,4 +1,4 @@
-// The plain twins of the packing kernels. The vector ones also finish each row with them.
+// The plain twins of the packing kernels. The SIMD ones also finish each row with them.
 #include <algorithm>
 
 #include "picture/packing_kernels.h"

@@ -3,16 +3,16 @@
 
 #include <optional>
 
-#include "base/integers.h"
+#include "common/integers.h"
 #include "tpc/frame.h"
 
 namespace tpc {
 
 class DriftTracker {
  public:
-  // Call for every frame that is decoded, with whether its floor came whole. Returns whether its picture is free of
-  // drift, as far as the frames before it go.
-  bool follow(const FrameInfo& info, bool floor_whole) {
+  // Call for every frame that is decoded, with whether its base layer came whole. Returns whether its picture is free
+  // of drift, as far as the frames before it go.
+  bool follow(const FrameInfo& info, bool base_layer_whole) {
     if (next_number_ != info.number) lose();
     next_number_ = static_cast<u16>(info.number + 1);
     const bool sweep_ends = info.sweep_length > 0 && info.sweep_position == info.sweep_length - 1;
@@ -21,7 +21,7 @@ class DriftTracker {
     if (info.seek_point()) sweep_whole_ = sweep_begun_ = true;
     exact_ = exact_ || !info.predicted || (sweep_whole_ && sweep_ends);
     const bool exact = exact_;
-    if (!floor_whole) lose();
+    if (!base_layer_whole) lose();
     return exact;
   }
 

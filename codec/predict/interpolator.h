@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 
 #include "predict/motion_kernels.h"
 #include "predict/reference.h"
@@ -25,6 +26,8 @@ class alignas(kApart) Interpolator {
 
   // An area within the margins, of at most a block's rows. Unless covers() holds, it is at most a block wide.
   [[nodiscard]] Match at(int quarter_x, int quarter_y, int rows, int slot = 0) {
+    assert(slot >= 0 && slot < kSlots && rows <= kLargeMotionBlock);
+    assert(quarter_x >= -4 * kMargin && quarter_y >= -4 * kMargin);
     const int x = quarter_x >> 2;
     const int y = quarter_y >> 2;
     const size_t fraction = (quarter_y & 3) * 4 + (quarter_x & 3);

@@ -14,39 +14,41 @@ namespace tpc {
 inline constexpr int kSmallMotionBlock = 16;
 inline constexpr int kLargeMotionBlock = 32;
 
-[[nodiscard]] constexpr size_t most_vectors_in_slice(int width) {
+[[nodiscard]] constexpr size_t most_mvs_in_slice(int width) {
   return size_t{kSliceHeight / kSmallMotionBlock} * divide_up(width, kSmallMotionBlock);
 }
 
 // From a block to its match in the reference, in quarters of a luma sample.
-struct alignas(4) Vector {
+struct alignas(4) MotionVector {
   i16 x = 0;
   i16 y = 0;
 
   // As one word, which takes no branch.
-  bool operator==(const Vector& other) const { return std::bit_cast<u32>(*this) == std::bit_cast<u32>(other); }
+  bool operator==(const MotionVector& other) const { return std::bit_cast<u32>(*this) == std::bit_cast<u32>(other); }
 
-  [[nodiscard]] Vector moved(int dx, int dy) const { return {static_cast<i16>(x + dx), static_cast<i16>(y + dy)}; }
+  [[nodiscard]] MotionVector moved(int dx, int dy) const {
+    return {static_cast<i16>(x + dx), static_cast<i16>(y + dy)};
+  }
 };
 
 // A view of the vectors of one slice.
 struct SliceMotion {
-  Vector* vectors;
+  MotionVector* mvs;
   int columns;
   int rows;
   int block;  // In luma samples.
 
-  [[nodiscard]] Vector& at(int column, int row) const { return vectors[ptrdiff_t{row} * columns + column]; }
-  [[nodiscard]] std::span<Vector> all() const { return {vectors, static_cast<size_t>(columns) * rows}; }
+  [[nodiscard]] MotionVector& at(int column, int row) const { return mvs[ptrdiff_t{row} * columns + column]; }
+  [[nodiscard]] std::span<MotionVector> all() const { return {mvs, static_cast<size_t>(columns) * rows}; }
 
   // The neighbours that come before a block. The slice's first row has only those on the left.
   struct Neighbours {
-    Vector left;
-    Vector above;
-    Vector above_right;
+    MotionVector left;
+    MotionVector above;
+    MotionVector above_right;
 
     // What the block's vector is expected to be.
-    [[nodiscard]] Vector median() const {
+    [[nodiscard]] MotionVector median() const {
       const auto middle = [](i16 a, i16 b, i16 c) { return std::max(std::min(a, b), std::min(std::max(a, b), c)); };
       return {middle(left.x, above.x, above_right.x), middle(left.y, above.y, above_right.y)};
     }
@@ -54,38 +56,38 @@ struct SliceMotion {
 
   [[nodiscard]] Neighbours neighbours(int column, int row) const {
     if (row == 0) {
-      const Vector left = column > 0 ? at(column - 1, 0) : Vector{};
+      const MotionVector left = column > 0 ? at(column - 1, 0) : MotionVector{};
       return {left, left, left};
     }
-    const Vector above = at(column, row - 1);
+    const MotionVector above = at(column, row - 1);
     return {column > 0 ? at(column - 1, row) : above, above, at(std::min(column + 1, columns - 1), row - 1)};
   }
 };
 
-[[nodiscard]] inline bool all_zero(std::span<const Vector> vectors) {
-  return std::ranges::all_of(vectors, [](Vector vector) { return vector == Vector{}; });
+[[nodiscard]] inline bool all_zero(std::span<const MotionVector> mvs) {
+  return std::ranges::all_of(mvs, [](MotionVector mv) { return mv == MotionVector{}; });
 }
 
 // The vectors of a frame, slice after slice.
 class MotionField {
  public:
   explicit MotionField(const VideoFormat& format)
-      : vectors_(most_vectors_in_slice(format.width) * Slicing::most_slices(format)) {}
+      : mvs_(most_mvs_in_slice(format.width) * Slicing::most_slices(format)) {}
 
   void set_large_blocks(bool large) { block_ = large ? kLargeMotionBlock : kSmallMotionBlock; }
 
   // `luma` is the slice's band. The rows of the slices above and below it in its field lie next to its own.
   [[nodiscard]] SliceMotion slice(int index, const Band& luma) {
     const int columns = divide_up(luma.component.width, block_);
-    return {&vectors_[static_cast<size_t>(columns) * (kSliceHeight / block_) * index], columns,
+    return {&mvs_[static_cast<size_t>(columns) * (kSliceHeight / block_) * index], columns,
             divide_up(luma.rows(), block_), block_};
   }
 
-  [[nodiscard]] std::span<Vector> all() { return vectors_; }
+  [[nodiscard]] std::span<MotionVector> all() { return mvs_; }
 
  private:
   int block_ = kSmallMotionBlock;
-  std::vector<Vector> vectors_;
+  std::vector<MotionVector> mvs_;
 };
 
 // The rows of each field that a frame of a rolling refresh does not predict. Those above are already refreshed.

@@ -3,9 +3,9 @@
 
 #include <array>
 
-#include "base/code_path.h"
-#include "base/integers.h"
-#include "base/slack.h"
+#include "common/integers.h"
+#include "runtime/code_path.h"
+#include "runtime/slack.h"
 
 namespace tpc {
 
@@ -38,7 +38,7 @@ struct Area {
 struct MotionKernels {
   // Half way between each sample and the one `step` bytes after it, with taps (1, -5, 20, 20, -5, 1) / 32.
   // `from` has the area's stride.
-  void (*interpolate)(const u8* from, ptrdiff_t step, int max_sample, const Area& area);
+  void (*interpolate)(const u8* from, ptrdiff_t tap_distance, int max_sample, const Area& area);
 
   // The area's width is a multiple of 8.
   void (*copy)(Match match, ptrdiff_t stride, const Area& area);

@@ -18,11 +18,13 @@ struct Kernels {
     return (at(match.first + offset, x) + at(match.second + offset, x) + 1) / 2;
   }
 
-  static void interpolate(const u8* from, ptrdiff_t step, int max_sample, const Area& area) {
+  static void interpolate(const u8* from, ptrdiff_t tap_distance, int max_sample, const Area& area) {
     for (int y = 0; y < area.rows; ++y) {
       const u8* row = from + y * area.stride;
       for (int x = 0; x < area.width; ++x) {
-        const auto pair = [&](ptrdiff_t out) { return at(row - out * step, x) + at(row + (out + 1) * step, x); };
+        const auto pair = [&](ptrdiff_t out) {
+          return at(row - out * tap_distance, x) + at(row + (out + 1) * tap_distance, x);
+        };
         put(area.samples + y * area.stride, x,
             std::clamp((20 * pair(0) - 5 * pair(1) + pair(2) + 16) >> 5, 0, max_sample));
       }

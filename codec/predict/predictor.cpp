@@ -62,16 +62,16 @@ void Predictor::predict_slice(int slice, int worker, Stripe stripe) {
   const Bands to = slicing_.bands(prediction(), slice);
   const Band& luma = from[0];
   const SliceMotion motion = motion_.slice(slice, luma);
-  const Vector* first = &motion.at(0, luma.top > 0 && luma.rows() > 0 ? -1 : 0);
-  const Vector* end =
-      motion.vectors + ptrdiff_t{motion.columns} * (motion.rows + (luma.bottom < luma.component.height ? 1 : 0));
+  const MotionVector* first = &motion.at(0, luma.top > 0 && luma.rows() > 0 ? -1 : 0);
+  const MotionVector* end =
+      motion.mvs + ptrdiff_t{motion.columns} * (motion.rows + (luma.bottom < luma.component.height ? 1 : 0));
   const bool rests = !stripe.meets(luma) && all_zero({first, end});
-  if (std::exchange(slices_[slice].at_rest, rests) && rests) return;
+  if (std::exchange(slices_[slice].is_static, rests) && rests) return;
 
   for (int c = 0; c < sampling_.components; ++c) {
     if (to[c].rows() == 0) continue;
     const int shift_y = sampling_.shift_y(c);
-    Compensation(motion_kernels(path_, to[c].component.deep()), motion, luma, sampling_.shift_x(c), shift_y, to[c])
+    Obmc(motion_kernels(path_, to[c].component.deep()), motion, luma, sampling_.shift_x(c), shift_y, to[c])
         .predict(from[c], interpolators_[worker]);
     fill_grey(to[c].component, std::max(to[c].top, stripe.top >> shift_y),
               std::min(to[c].bottom, stripe.bottom >> shift_y));
@@ -85,18 +85,18 @@ bool Predictor::rebuild(MethodDecoder& method, const Coding& coding, bool predic
     extend_once(slice);
     if (shown[0].data != nullptr) copy_bands(bands(slice), slicing_.bands(shown, slice));
   };
-  std::atomic<bool> sound = true;
+  std::atomic<bool> valid = true;
   workers_.run(slicing_.count(), [&](int slice, int worker) {
     const std::span<const Layer> own = method_layers(layers.layers(slice));
-    if (!predicted || !own.empty() || !slices_[slice].at_rest) {
+    if (!predicted || !own.empty() || !slices_[slice].is_static) {
       slices_[slice] = {};
-      if (!method.decode_slice(samples, slice, worker, own)) sound = false;
+      if (!method.decode_slice(samples, slice, worker, own)) valid = false;
     }
     // Without seams the slice is done, and still in the cache.
-    if (!coding.overlap) finish_slice(slice, worker);
+    if (!coding.lapped) finish_slice(slice, worker);
   });
-  if (coding.overlap) workers_.run(slicing_.count(), finish_slice);
-  return sound;
+  if (coding.lapped) workers_.run(slicing_.count(), finish_slice);
+  return valid;
 }
 
 }  // namespace tpc

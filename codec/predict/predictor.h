@@ -4,20 +4,20 @@
 #include <span>
 #include <vector>
 
-#include "base/workers.h"
 #include "methods/method.h"
-#include "predict/compensation.h"
+#include "predict/obmc.h"
+#include "runtime/workers.h"
 #include "stream/layer_table.h"
 
 namespace tpc {
 
 // A predicted frame's slice starts with its vectors, unless they are all zero.
-[[nodiscard]] inline bool starts_with_vectors(std::span<const Layer> layers) {
+[[nodiscard]] inline bool starts_with_mvs(std::span<const Layer> layers) {
   return !layers.empty() && layers.front().plane == kTopPlane;
 }
 
 [[nodiscard]] inline std::span<const Layer> method_layers(std::span<const Layer> layers) {
-  return layers.subspan(starts_with_vectors(layers) ? 1 : 0);
+  return layers.subspan(starts_with_mvs(layers) ? 1 : 0);
 }
 
 // Slices in which nothing moves and nothing is coded cost no work.
@@ -43,16 +43,16 @@ class Predictor {
   void predict(Stripe stripe);
 
   // The last prediction of this slice equals the reference.
-  [[nodiscard]] bool at_rest(int slice) const { return slices_[slice].at_rest; }
+  [[nodiscard]] bool is_static(int slice) const { return slices_[slice].is_static; }
 
-  // Decodes `layers` over the prediction, or over nothing for a base frame, as the new reference. Returns false if one
+  // Decodes `layers` over the prediction, or over nothing for a key frame, as the new reference. Returns false if one
   // is impossible. The new reference is copied to `shown`, if that has samples.
   bool rebuild(MethodDecoder& method, const Coding& coding, bool predicted, const LayerTable& layers,
                const Components& shown = {});
 
  private:
   struct SliceState {
-    bool at_rest = false;
+    bool is_static = false;
     bool extended = false;
   };
 

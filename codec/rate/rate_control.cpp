@@ -10,10 +10,10 @@ namespace {
 // In levels of an 8-bit sample. Where even this step does not fit, a frame is cut or skipped rather than made grey.
 constexpr double kLargestStep = 500;
 
-// A key frame is a base frame between predicted ones.
+// A key frame is a key frame between predicted ones.
 constexpr u32 kVbvForKeyFramesMs = 500;
 
-// Steps as multiples of that for the same quality in a stream of base frames. What a key frame gets right, the frames
+// Steps as multiples of that for the same quality in a stream of key frames. What a key frame gets right, the frames
 // after it inherit, so it is worth a finer step.
 constexpr double kKeyStep = 0.52;
 constexpr double kPredictedStep = 0.7;
@@ -45,13 +45,13 @@ RateControl::RateControl(const VideoFormat& format, const EncoderSettings& setti
       vbv_ms_(settings.vbv_ms == 0 && key_frames ? kVbvForKeyFramesMs : settings.vbv_ms),
       units_in_level_(std::ldexp(1, working_depth(needs_wide_lanes(format)) - 8)),
       rate_(settings.rate),
-      base_chooser_(traits.relative_size, kLargestStep * units_in_level_),
+      key_chooser_(traits.relative_size, kLargestStep * units_in_level_),
       predicted_chooser_(traits.relative_size, kLargestStep * units_in_level_) {}
 
 void RateControl::open(const Timing& timing) {
-  const bool has_floor = period_ > 1 && (rate_.bitrate_kbps == 0 || rate_.base_bitrate_kbps < rate_.bitrate_kbps);
-  whole_ = whole_budget_.open(rate_.bitrate_kbps, vbv_ms_, frame_rate_, timing);
-  floor_ = floor_budget_.open(has_floor ? rate_.base_bitrate_kbps : 0, vbv_ms_, frame_rate_, timing);
+  const bool has_base_layer = period_ > 1 && (rate_.bitrate_kbps == 0 || rate_.base_bitrate_kbps < rate_.bitrate_kbps);
+  whole_ = whole_vbv_.open(rate_.bitrate_kbps, vbv_ms_, frame_rate_, timing);
+  base_layer_ = base_layer_vbv_.open(has_base_layer ? rate_.base_bitrate_kbps : 0, vbv_ms_, frame_rate_, timing);
 }
 
 double RateControl::quality_step(bool predicted) const {
@@ -63,59 +63,60 @@ double RateControl::likely_step() const {
   if (lossless_) return 1;
   const double after_key = step_.units() * kPredictedStep / kKeyStep;
   const double step = traits_.flat_step * (whole_ ? usual_step_.value_or(after_key) : quality_step(true));
-  // Vectors are part of the floor, which is coarser.
-  return floor_ && whole_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
+  // Vectors are part of the base layer, which is coarser.
+  return base_layer_ && whole_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
 }
 
 // What the frame should take of a buffer that fills at `rate_fraction` of the whole bitrate.
-double RateControl::target(const Allowance& allowance, double rate_fraction, const Census& census) const {
-  const auto share = static_cast<double>(allowance.share);
-  const auto most = static_cast<double>(allowance.most);
-  const auto capacity = static_cast<double>(allowance.capacity);
-  if (!allowance.buffered() || most > capacity) return most;
+double RateControl::target(const FrameBudget& budget, double rate_fraction, const SizeModel& model) const {
+  const auto nominal = static_cast<double>(budget.nominal);
+  const auto most = static_cast<double>(budget.most);
+  const auto capacity = static_cast<double>(budget.capacity);
+  if (!budget.buffered() || most > capacity) return most;
 
   // At the same bitrate as before, lean towards the same step, so that quality stays even.
   const bool steady = chooses_step() && usual_step_ && usual_bitrate_kbps_ == rate_.bitrate_kbps;
   const double as_before =
-      steady ? rate_fraction *
-                   (chooser().expected_size(census, *usual_step_ * (is_key() ? kKeyStep / kPredictedStep : 1)) +
-                    static_cast<double>(fixed_size_))
-             : 0;
+      steady
+          ? rate_fraction * (chooser().expected_size(model, *usual_step_ * (is_key() ? kKeyStep / kPredictedStep : 1)) +
+                             static_cast<double>(fixed_size_))
+          : 0;
   if (is_key()) {
-    const double wanted = steady ? std::max(as_before, share) : share * (1 + period_ / 12.0);
-    return std::min(wanted, std::max(kMostForKeyFrame * most, std::min(share, most)));
+    const double wanted = steady ? std::max(as_before, nominal) : nominal * (1 + period_ / 12.0);
+    return std::min(wanted, std::max(kMostForKeyFrame * most, std::min(nominal, most)));
   }
-  const double frames_to_refill = std::clamp<double>(period_, 1, 2 * capacity / std::max(share, 1.0));
+  const double frames_to_refill = std::clamp<double>(period_, 1, 2 * capacity / std::max(nominal, 1.0));
   const double even = std::max(
-      share / 4, share + (most - std::max(share, kUsualFullness * capacity)) / std::max(frames_to_refill, 4.0));
-  return std::min(most, steady && !floor_ ? even * std::pow(std::clamp(as_before / even, 0.25, 4.0), 0.75) : even);
+      nominal / 4, nominal + (most - std::max(nominal, kUsualFullness * capacity)) / std::max(frames_to_refill, 4.0));
+  return std::min(most, steady && !base_layer_ ? even * std::pow(std::clamp(as_before / even, 0.25, 4.0), 0.75) : even);
 }
 
-FramePlan RateControl::plan(bool predicted, const Census& census, size_t fixed_size) {
+FramePlan RateControl::plan(bool predicted, const SizeModel& model, size_t fixed_size) {
   predicted_ = predicted;
   fixed_size_ = fixed_size;
   FramePlan plan{{}, whole_ ? whole_->most : kNoLimit, kNoLimit};
-  if (floor_) {
+  if (base_layer_) {
     const double fraction = whole_ ? static_cast<double>(rate_.base_bitrate_kbps) / rate_.bitrate_kbps : 1;
-    plan.max_floor = static_cast<size_t>(target(*floor_, fraction, census));
-    floor_reserve_ = floor_->reserve_after(plan.max_floor);
+    plan.max_base_layer = static_cast<size_t>(target(*base_layer_, fraction, model));
+    base_layer_reserve_ = base_layer_->reserve_after(plan.max_base_layer);
     // Exactly what a cutter at the whole bitrate would pass.
-    if (whole_) plan.max_size = std::max(whole_->spendable(floor_reserve_), std::min(plan.max_floor, whole_->most));
+    if (whole_)
+      plan.max_size = std::max(whole_->spendable(base_layer_reserve_), std::min(plan.max_base_layer, whole_->most));
   }
 
   const auto without_fixed = [&](double size) { return std::max(1.0, size - static_cast<double>(fixed_size)); };
   const double room = without_fixed(static_cast<double>(plan.max_size));
-  const bool soft = whole_ && whole_->buffered() && !floor_;
+  const bool soft = whole_ && whole_->buffered() && !base_layer_;
   if (lossless_) {
     step_ = {};
-    if (soft) plan.max_size = static_cast<size_t>(target(*whole_, 1, census));
+    if (soft) plan.max_size = static_cast<size_t>(target(*whole_, 1, model));
   } else if (!whole_) {
     step_ = StepCode::nearest(quality_step(predicted));
   } else if (soft) {
-    const double aim = without_fixed(target(*whole_, 1, census));
-    step_ = chooser().first(census, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
+    const double aim = without_fixed(target(*whole_, 1, model));
+    step_ = chooser().first(model, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
   } else {
-    step_ = chooser().first(census, exactly(room, predicted, traits_.layers_are_planes));
+    step_ = chooser().first(model, exactly(room, predicted, traits_.layers_are_planes));
   }
 
   // Where layers are not planes, a step twice as large stands for a dropped plane.
@@ -133,21 +134,21 @@ std::optional<StepCode> RateControl::better_step(size_t frame_size) {
   return better;
 }
 
-u16 RateControl::sent(size_t frame_size, size_t floor_size) {
-  whole_budget_.spend(frame_size);
-  floor_budget_.spend(floor_size);
+u16 RateControl::sent(size_t frame_size, size_t base_layer_size) {
+  whole_vbv_.spend(frame_size);
+  base_layer_vbv_.spend(base_layer_size);
   if (chooses_step() && (predicted_ || period_ == 1)) {
     usual_step_ = step_.units();
     usual_bitrate_kbps_ = rate_.bitrate_kbps;
   }
-  if (floor_) return floor_reserve_;
+  if (base_layer_) return base_layer_reserve_;
   if (whole_) return whole_->reserve_after(frame_size);
-  return is_key() ? Allowance::kFullReserve / 3 : Allowance::kFullReserve;
+  return is_key() ? FrameBudget::kFullReserve / 3 : FrameBudget::kFullReserve;
 }
 
 void RateControl::skipped() {
-  whole_budget_.skip();
-  floor_budget_.skip();
+  whole_vbv_.skip();
+  base_layer_vbv_.skip();
   if (chooses_step()) usual_step_ = step_.units();
 }
 

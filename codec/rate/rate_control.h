@@ -1,26 +1,26 @@
-// Decides each frame's size, floor and step.
+// Decides each frame's size, base layer and step.
 #pragma once
 
 #include <cmath>
 #include <optional>
 
 #include "methods/method.h"
-#include "rate/budget.h"
 #include "rate/step_chooser.h"
+#include "rate/vbv.h"
 #include "tpc/encoder.h"
 
 namespace tpc {
 
 struct FramePlan {
   StepCode step;
-  size_t max_size;   // Of the whole frame.
-  size_t max_floor;  // Likewise.
+  size_t max_size;        // Of the whole frame.
+  size_t max_base_layer;  // Likewise.
 };
 
 // For every frame call open() and plan(); then better_step() until it has none; then sent() or skipped().
 class RateControl {
  public:
-  // `period` is the distance between base frames or refreshes, and `key_frames` whether base frames need a buffer.
+  // `period` is the distance between key frames or refreshes, and `key_frames` whether key frames need a buffer.
   RateControl(const VideoFormat& format, const EncoderSettings& settings, const MethodTraits& traits, int period,
               bool key_frames);
 
@@ -30,7 +30,7 @@ class RateControl {
 
   void open(const Timing& timing);
 
-  // Whether plan() needs a census.
+  // Whether plan() needs a SizeModel of the frame.
   [[nodiscard]] bool chooses_step() const { return whole_.has_value() && !lossless_; }
 
   // About the step that a predicted frame will get, in working units and in levels of an 8-bit sample.
@@ -39,25 +39,25 @@ class RateControl {
 
   // The most bytes of the frame that the next one can predict from.
   [[nodiscard]] double most_for_reference() const {
-    return floor_ ? static_cast<double>(floor_->most) : whole_ ? static_cast<double>(whole_->most) : HUGE_VAL;
+    return base_layer_ ? static_cast<double>(base_layer_->most) : whole_ ? static_cast<double>(whole_->most) : HUGE_VAL;
   }
 
   // `fixed_size` counts the header and the vectors.
-  FramePlan plan(bool predicted, const Census& census, size_t fixed_size);
+  FramePlan plan(bool predicted, const SizeModel& model, size_t fixed_size);
   std::optional<StepCode> better_step(size_t frame_size);
 
   [[nodiscard]] bool affords(size_t size) const { return !whole_ || size <= whole_->most; }
 
   // Returns the reserve to state.
-  u16 sent(size_t frame_size, size_t floor_size);
+  u16 sent(size_t frame_size, size_t base_layer_size);
   void skipped();
 
  private:
   [[nodiscard]] double quality_step(bool predicted) const;
-  [[nodiscard]] double target(const Allowance& allowance, double rate_fraction, const Census& census) const;
+  [[nodiscard]] double target(const FrameBudget& budget, double rate_fraction, const SizeModel& model) const;
   [[nodiscard]] bool is_key() const { return key_frames_ && !predicted_; }
-  [[nodiscard]] const StepChooser& chooser() const { return predicted_ ? predicted_chooser_ : base_chooser_; }
-  [[nodiscard]] StepChooser& chooser() { return predicted_ ? predicted_chooser_ : base_chooser_; }
+  [[nodiscard]] const StepChooser& chooser() const { return predicted_ ? predicted_chooser_ : key_chooser_; }
+  [[nodiscard]] StepChooser& chooser() { return predicted_ ? predicted_chooser_ : key_chooser_; }
 
   const MethodTraits& traits_;
   Fraction frame_rate_;
@@ -67,9 +67,9 @@ class RateControl {
   u32 vbv_ms_;
   double units_in_level_;
   Rate rate_;
-  Budget whole_budget_;
-  Budget floor_budget_;
-  StepChooser base_chooser_;
+  Vbv whole_vbv_;
+  Vbv base_layer_vbv_;
+  StepChooser key_chooser_;
   StepChooser predicted_chooser_;
 
   // The step of the last frame that was no key frame, and the bitrate that it was chosen for.
@@ -77,13 +77,13 @@ class RateControl {
   u32 usual_bitrate_kbps_ = 0;
 
   // Of the frame in hand.
-  std::optional<Allowance> whole_;
-  std::optional<Allowance> floor_;
+  std::optional<FrameBudget> whole_;
+  std::optional<FrameBudget> base_layer_;
   bool predicted_ = false;
   bool may_retry_ = false;
   size_t fixed_size_ = 0;
   StepCode step_;
-  u16 floor_reserve_ = 0;
+  u16 base_layer_reserve_ = 0;
 };
 
 }  // namespace tpc

@@ -26,14 +26,14 @@ constexpr double kTellingSize = 64;
 StepChooser::StepChooser(double relative_size, double largest_step)
     : largest_step_(largest_step), correction_(relative_size), stream_correction_(relative_size) {}
 
-StepCode StepChooser::first(const Census& census, const SizeGoal& goal) {
-  const double change = (census.bytes_at(step_.units()) + 1) / (census_.bytes_at(step_.units()) + 1);
-  if (!census.residual && std::max(change, 1 / change) > kOtherScene) correction_ = stream_correction_;
-  census_ = census;
+StepCode StepChooser::first(const SizeModel& model, const SizeGoal& goal) {
+  const double change = (model.bytes_at(step_.units()) + 1) / (model_.bytes_at(step_.units()) + 1);
+  if (!model.residual && std::max(change, 1 / change) > kOtherScene) correction_ = stream_correction_;
+  model_ = model;
   goal_ = goal;
   attempts_ = 1;
   too_fine_ = too_coarse_ = std::nullopt;
-  return step_ = StepCode::nearest(census_.step_for(goal_.aim / correction_, largest_step_));
+  return step_ = StepCode::nearest(model_.step_for(goal_.aim / correction_, largest_step_));
 }
 
 double StepChooser::step_after(const Attempt& last, double correction) const {
@@ -42,14 +42,14 @@ double StepChooser::step_after(const Attempt& last, double correction) const {
     return too_fine_->step * std::pow(too_coarse_->step / too_fine_->step, part);
   }
   // The sample may have missed all that matters in the picture, and then the model barely moves the step.
-  const double by_model = census_.step_for(goal_.aim / correction, largest_step_);
+  const double by_model = model_.step_for(goal_.aim / correction, largest_step_);
   const double least_move = last.step * std::pow(last.size / goal_.aim, 1 / kSteepest);
   return std::min(largest_step_, too_fine_ ? std::max(by_model, least_move) : std::min(by_model, least_move));
 }
 
 std::optional<StepCode> StepChooser::next(double size) {
   const Attempt last{step_.units(), std::max(size, 1.0)};
-  const double expected = std::max(census_.bytes_at(last.step), 1.0);
+  const double expected = std::max(model_.bytes_at(last.step), 1.0);
   const double correction = std::clamp(last.size / expected, 0.1, 10.0);
   // Another try could fall short, which is worse than a cut, so the later ones are judged more kindly.
   const bool missed = size < goal_.least || size > goal_.most * (attempts_ > 1 ? 1.5 : 1);

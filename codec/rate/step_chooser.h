@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "rate/survey.h"
+#include "rate/size_model.h"
 #include "transform/coding.h"
 
 namespace tpc {
@@ -21,11 +21,11 @@ class StepChooser {
   // Steps are in working units.
   StepChooser(double relative_size, double largest_step);
 
-  [[nodiscard]] double expected_size(const Census& census, double step) const {
-    return correction_ * census.bytes_at(step);
+  [[nodiscard]] double expected_size(const SizeModel& model, double step) const {
+    return correction_ * model.bytes_at(step);
   }
 
-  StepCode first(const Census& census, const SizeGoal& goal);
+  StepCode first(const SizeModel& model, const SizeGoal& goal);
 
   // Learns from the size that the last step gave. Returns a better step, if that is worth coding the frame again.
   std::optional<StepCode> next(double size);
@@ -43,7 +43,7 @@ class StepChooser {
   double stream_correction_;  // What a new scene starts with.
 
   // Of the frame in hand.
-  Census census_;
+  SizeModel model_;
   SizeGoal goal_{};
   StepCode step_;
   int attempts_ = 0;

@@ -1,9 +1,10 @@
 #include "stream/assembler.h"
 
 #include <algorithm>
+#include <cassert>
 
-#include "base/checksum.h"
 #include "picture/slicing.h"
+#include "runtime/checksum.h"
 #include "stream/body.h"
 
 namespace tpc {
@@ -59,7 +60,7 @@ void Assembler::sort_layers(int slices) {
   std::ranges::sort(ranked_, {}, &Ranked::order);
 }
 
-std::span<u8> Assembler::assemble(Header& header, int slices) {
+std::span<u8> Assembler::assemble(Header& header, int slices, size_t base_layer_limit) {
   sort_layers(slices);
   size_t most = kMaxHeaderSize + kMostOverhead * ranked_.size();
   for (int slice = 0; slice < slices; ++slice) most += stores_[slice].size();
@@ -78,9 +79,8 @@ std::span<u8> Assembler::assemble(Header& header, int slices) {
     size_t size = 0;
     for (; end < ranked_.size() && (head ? in_head(ranked_[end].order) : size < target); ++end) {
       const size_t grown = size + written_size(ranked_[end].layer, plane_before(end));
-      // A group ends with the floor, so that damage above the floor cannot reach the reference.
-      if (!head && size > 0 && end_with(size) <= header.info.floor_size && end_with(grown) > header.info.floor_size)
-        break;
+      // A group ends with the base layer, so that damage above the base layer cannot reach the reference.
+      if (!head && size > 0 && end_with(size) <= base_layer_limit && end_with(grown) > base_layer_limit) break;
       size = grown;
     }
 
@@ -93,6 +93,7 @@ std::span<u8> Assembler::assemble(Header& header, int slices) {
   }
 
   header.info.size = static_cast<size_t>(out.next() - frame_.data());
+  assert(header.info.size <= most);
   restate_length({frame_.data(), header.info.header_size}, header.info.size, 0);
   return {frame_.data(), header.info.size};
 }

@@ -17,8 +17,9 @@ class Assembler {
   [[nodiscard]] LayerStore& store(int slice) { return stores_[slice]; }
 
   // Writes `header`, with its sizes filled in, and every layer of the first `slices` stores. The bytes stay valid until
-  // the next call, and the caller may change them. The header's floor is taken as a limit, at which a group ends.
-  std::span<u8> assemble(Header& header, int slices);
+  // the next call, and the caller may change them. A group ends with the last layer that lies within
+  // `base_layer_limit`.
+  std::span<u8> assemble(Header& header, int slices, size_t base_layer_limit = 0);
 
  private:
   struct Ranked {

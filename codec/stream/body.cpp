@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/checksum.h"
+#include "runtime/checksum.h"
 
 namespace tpc {
 

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstring>
 
-#include "base/integers.h"
+#include "common/integers.h"
 #include "tpc/frame.h"
 
 namespace tpc {

@@ -1,10 +1,11 @@
 #include "stream/header.h"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 
-#include "base/checksum.h"
 #include "picture/slicing.h"
+#include "runtime/checksum.h"
 #include "stream/fields.h"
 
 namespace tpc {
@@ -30,7 +31,7 @@ enum class Tag : u8 {
   content_light = 3,
   duration = 4,
   vbv = 5,
-  floor = 6,
+  base_layer = 6,
   sweep = 7,
 };
 
@@ -85,7 +86,7 @@ void get_picture(ByteReader& in, Header& header) {
 
 void put_coding(ByteWriter& out, const Coding& coding, bool predicted) {
   out.put<u8>(static_cast<u8>(coding.method) | std::countr_zero(coding.block_size / 4U) << 3 |
-              flag(coding.lossless, 5) | flag(coding.overlap, 6) | flag(predicted, 7));
+              flag(coding.lossless, 5) | flag(coding.lapped, 6) | flag(predicted, 7));
   out.put<u16>(coding.step.code);
   out.put<u8>(coding.tilt);
   out.put<u8>(coding.bias);
@@ -97,7 +98,7 @@ void get_coding(ByteReader& in, Header& header) {
   header.info.method = coding.method = static_cast<Method>(kind & 7);
   coding.block_size = 4 << (kind >> 3 & 3);
   header.info.lossless = coding.lossless = has(kind, 5);
-  coding.overlap = has(kind, 6);
+  coding.lapped = has(kind, 6);
   header.info.predicted = has(kind, 7);
   coding.step.code = in.get<u16>();
   coding.tilt = in.get<u8>();
@@ -131,7 +132,7 @@ void put_extensions(ByteWriter& out, const Header& header) {
   put_extension(out, info.timing.duration.has_value(), Tag::duration,
                 [&] { out.put_varint(static_cast<u64>(info.timing.duration->count())); });
   put_extension(out, info.vbv_ms > 0, Tag::vbv, [&] { out.put_varint(info.vbv_ms); });
-  put_extension(out, info.floor_size > 0, Tag::floor, [&] {
+  put_extension(out, header.referenced || info.floor_size > 0, Tag::base_layer, [&] {
     out.put<u32>(info.floor_size);
     out.put<u16>(header.reserve);
   });
@@ -161,7 +162,7 @@ Status get_extension(u8 tag, ByteReader in, Header& header) {
     case Tag::vbv:
       info.vbv_ms = in.get_varint(kMaxTerm);
       break;
-    case Tag::floor:
+    case Tag::base_layer:
       info.floor_size = in.get<u32>();
       header.reserve = in.get<u16>();
       break;
@@ -192,10 +193,10 @@ Result<Bytes> open_envelope(Bytes frame) {
   if (checksum(content) != load<u32>(&frame[content.size()])) {
     return Status(Error::damaged, "the frame header fails its checksum");
   }
-  if (frame[kVersionOffset] > kFormatVersion) {
+  if (frame[kVersionOffset] > static_cast<u8>(FormatVersion::newest)) {
     return Status(Error::newer_version, "the frame is of a newer format version than this release reads");
   }
-  if (frame[kVersionOffset] != kFormatVersion) return kImpossibleField;
+  if (frame[kVersionOffset] == 0) return kImpossibleField;
   return content;
 }
 
@@ -214,7 +215,7 @@ Status check_fields(const Header& header) {
   const Coding& coding = header.coding;
   const bool possible = info.size >= info.header_size &&
                         (info.floor_size == 0 || info.floor_size >= info.header_size) && coding.block_size <= 16 &&
-                        coding.step.code <= StepCode::kMax && !(coding.overlap && info.predicted);
+                        coding.step.code <= StepCode::kMax && !(coding.lapped && info.predicted);
   return possible ? Status() : kImpossibleField;
 }
 
@@ -238,7 +239,7 @@ size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes) {
   const FrameInfo& info = header.info;
   ByteWriter out(bytes.data());
   out.put_bytes(kSyncWord);
-  out.put<u8>(kFormatVersion);
+  out.put<FormatVersion>(header.coding.version);
   out.put<u8>(0);
   out.put<u32>(info.size);
   out.put<u32>(header.tail_checksum);
@@ -250,6 +251,7 @@ size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes) {
   put_extensions(out, header);
 
   const size_t size = static_cast<size_t>(out.next() - bytes.data()) + sizeof(u32);
+  assert(size <= kMaxHeaderSize);
   bytes[kHeaderSizeOffset] = static_cast<u8>(size);
   seal(bytes.first(size));
   return size;
@@ -261,7 +263,8 @@ Result<Header> read_header(Bytes frame) {
 
   Header header;
   FrameInfo& info = header.info;
-  ByteReader in(content->subspan(kHeaderSizeOffset));
+  ByteReader in(content->subspan(kVersionOffset));
+  header.coding.version = in.get<FormatVersion>();
   info.header_size = in.get<u8>();
   info.size = in.get<u32>();
   header.tail_checksum = in.get<u32>();

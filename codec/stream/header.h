@@ -10,15 +10,16 @@
 namespace tpc {
 
 inline constexpr std::array<u8, 4> kSyncWord{0x89, 'T', 'P', 'C'};
-inline constexpr u8 kFormatVersion = 1;
 inline constexpr int kMaxSweepLength = 65535;
 
 struct Header {
   FrameInfo info;  // Its `method` and `lossless` repeat the coding's, which are the ones written.
   Coding coding;
   u32 tail_checksum = 0;  // Of a last group that a cut left incomplete.
+  // Later frames predict from this one, so the header has room for `info.floor_size` even before that is chosen.
+  bool referenced = false;
   bool large_motion_blocks = false;
-  u16 reserve = 0;  // With a floor: what that leaves in its buffer. See rate/budget.h.
+  u16 reserve = 0;  // With a base layer: what that leaves in its buffer. See rate/vbv.h.
 };
 
 // No encoder needs more, and a header that claims more is refused.
@@ -29,8 +30,8 @@ inline Status check_pixels(const VideoFormat& format, u64 max_pixels) {
   return {Error::too_large, "the frame has more pixels than max-pixels allows"};
 }
 
-// Returns the header's size, which does not depend on `info.size`, `info.floor_size` (if not 0), the reserve or
-// the step.
+// Returns the header's size. That does not depend on `info.size`, on the step size, or, in a referenced frame, on
+// `info.floor_size` and the reserve.
 size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes);
 
 Result<Header> read_header(Bytes frame);

@@ -1,12 +1,13 @@
 // Layers, as methods write and read them.
 #pragma once
 
+#include <cassert>
 #include <cstring>
 #include <span>
 #include <vector>
 
-#include "base/buffer.h"
-#include "base/integers.h"
+#include "common/integers.h"
+#include "runtime/buffer.h"
 #include "tpc/frame.h"
 
 namespace tpc {
@@ -38,6 +39,8 @@ class LayerStore {
   // A frame sorts the layers of all slices by falling `plane`, the lowest that a layer has bits of, and then by rising
   // `rank`, from 0 to 255. Each slice's must already be in that order, and at most kMaxLayersInSlice.
   void add(Bytes bytes, int plane, int rank) {
+    assert(entries_.size() < kMaxLayersInSlice && plane >= 0 && plane <= kTopPlane && rank >= 0 && rank <= 255);
+    assert(entries_.empty() || plane <= entries_.back().plane);
     bytes_.grow(size_ + bytes.size(), size_);
     if (!bytes.empty()) std::memcpy(&bytes_[size_], bytes.data(), bytes.size());
     entries_.push_back({size_, bytes.size(), plane, rank});

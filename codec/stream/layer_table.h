@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "base/buffer.h"
+#include "runtime/buffer.h"
 #include "stream/body.h"
 
 namespace tpc {

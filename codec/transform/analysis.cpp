@@ -13,7 +13,7 @@ void Analysis<T>::begin(const Component& source, const Component& prediction, co
   prediction_ = prediction;
   kernels_ = &transform_kernels<T>(path_, dct_of(coding));
   scale_ = sample_scale(source.depth, sizeof(T) == 4, coding);
-  overlap_ = coding.overlap;
+  lapped_ = coding.lapped;
   padded_width_ = round_up(source.width, kBlockSize);
 }
 
@@ -41,10 +41,10 @@ template <class T>
 void Analysis<T>::start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top) {
   begin(source, prediction, coding);
   mosaic_ = false;
-  if (overlap_) load_across_edge(0, source.width, top, rows_.row(0), rows_.stride());
+  if (lapped_) load_across_edge(0, source.width, top, rows_.row(0), rows_.stride());
   int row = 0;
   for (; row < kTileSize && top + row < source.height; row += kBlockSize) {
-    if (overlap_) {
+    if (lapped_) {
       load_across_edge(0, source.width, top + row + kBlockSize, rows_.row(row + kBlockSize), rows_.stride());
     } else {
       load_rows(0, source.width, top + row, kBlockSize, rows_.row(row), rows_.stride());
@@ -58,7 +58,7 @@ void Analysis<T>::start_tiles(const Component& source, const Component& predicti
 // Strips lie far apart, where no hardware prefetcher looks.
 template <class T>
 void Analysis<T>::prefetch_strip(int left, int top) const {
-  const int reach = overlap_ ? kReach : 0;
+  const int reach = lapped_ ? kReach : 0;
   const int right = std::min(left + kStripWidth, source_.width) - 1;
   for (const Component* samples : {&source_, &prediction_}) {
     if (samples->data == nullptr) continue;
@@ -81,7 +81,7 @@ void Analysis<T>::start_mosaic(const Component& source, const Component& predict
       const int top = tops[left / kStripWidth][row / kBlockSize];
       if (left + kStripWidth < source.width)
         prefetch_strip(left + kStripWidth, tops[left / kStripWidth + 1][row / kBlockSize]);
-      if (!overlap_) {
+      if (!lapped_) {
         load_rows(left, width, top, kBlockSize, rows_.row(row) + left, rows_.stride());
         continue;
       }
@@ -104,7 +104,7 @@ void Analysis<T>::start_horizontal() {
 
 template <class T>
 const Tile<T>& Analysis<T>::next_tile() {
-  u8 edges = overlap_ ? inner_edges(next_column_ / kBlockSize + 1, padded_width_ / kBlockSize) : 0;
+  u8 edges = lapped_ ? inner_edges(next_column_ / kBlockSize + 1, padded_width_ / kBlockSize) : 0;
   if (mosaic_ && (next_column_ + kTileSize) % kStripWidth == 0) edges &= 0x7F;
   kernels_->forward_tile(rows_.row(0) + next_column_ + kReach, rows_.stride(), edges, *carry_, *tile_);
   next_column_ += kTileSize;

@@ -45,7 +45,7 @@ class Analysis {
   Component source_;
   Component prediction_;
   SampleScale scale_{};
-  bool overlap_ = false;
+  bool lapped_ = false;
   bool mosaic_ = false;
   int padded_width_ = 0;
   int next_column_ = 0;

@@ -9,9 +9,9 @@
 
 #include <utility>
 
-#include "base/vectors-inl.h"
+#include "runtime/simd-inl.h"
 
-#if TPC_VECTOR_TARGET
+#if TPC_SIMD_TARGET
 HWY_BEFORE_NAMESPACE();
 namespace tpc::HWY_NAMESPACE {
 
@@ -35,28 +35,24 @@ struct BlockRows<i16> {
   static constexpr hn::ScalableTag<i16> kTag{};
   static constexpr ptrdiff_t kLanes = hn::MaxLanes(kTag);
   static constexpr ptrdiff_t kCount = kLanes / 8;
-  using Vector = hn::Vec<decltype(kTag)>;
+  using Lanes = hn::Vec<decltype(kTag)>;
 
-  static HWY_INLINE Vector load(const i16* from) { return LoadU(kTag, from); }
-  static HWY_INLINE void store(Vector v, i16* to) { StoreU(v, kTag, to); }
-  static HWY_INLINE Vector where(u8 blocks) {
-    return VecFromMask(kTag, mask_from_bits(kTag, blocks * u64{0x01010101}));
-  }
+  static HWY_INLINE Lanes load(const i16* from) { return LoadU(kTag, from); }
+  static HWY_INLINE void store(Lanes v, i16* to) { StoreU(v, kTag, to); }
+  static HWY_INLINE Lanes where(u8 blocks) { return VecFromMask(kTag, mask_from_bits(kTag, blocks * u64{0x01010101})); }
 
   // Each block's value from its neighbour on the left; the first block's from the last of `before`.
-  static HWY_INLINE Vector from_left(Vector v, Vector before) {
-    return hn::CombineShiftRightBytes<14>(kTag, v, before);
-  }
+  static HWY_INLINE Lanes from_left(Lanes v, Lanes before) { return hn::CombineShiftRightBytes<14>(kTag, v, before); }
 
   // x[i] becomes column i of each 8 columns, from kCount rows of 64 values that lie `stride` apart.
-  static HWY_INLINE void load_columns(const i16* rows, ptrdiff_t stride, Vector (&x)[8]) {
+  static HWY_INLINE void load_columns(const i16* rows, ptrdiff_t stride, Lanes (&x)[8]) {
 #pragma GCC unroll 8
     for (ptrdiff_t i = 0; i < 8; ++i) x[i] = load(rows + i % kCount * stride + i / kCount * kLanes);
     transpose_blocks(x);
     transpose_lanes(x);
   }
 
-  static HWY_INLINE void store_columns(Vector (&x)[8], i16* rows, ptrdiff_t stride) {
+  static HWY_INLINE void store_columns(Lanes (&x)[8], i16* rows, ptrdiff_t stride) {
     transpose_lanes(x);
     transpose_blocks(x);
 #pragma GCC unroll 8
@@ -65,7 +61,7 @@ struct BlockRows<i16> {
 
  private:
   // Transposes the 128-bit blocks of each kCount vectors.
-  static HWY_INLINE void transpose_blocks(Vector (&x)[8]) {
+  static HWY_INLINE void transpose_blocks(Lanes (&x)[8]) {
 #pragma GCC unroll 8
     for (int i = 0; i < 8; i += 2) unzip_blocks(x[i], x[i + 1]);
     if constexpr (kCount == 4) {
@@ -75,7 +71,7 @@ struct BlockRows<i16> {
   }
 
   // Transposes the 8 × 8 values in each 128-bit column.
-  static HWY_INLINE void transpose_lanes(Vector (&x)[8]) {
+  static HWY_INLINE void transpose_lanes(Lanes (&x)[8]) {
 #pragma GCC unroll 8
     for (const int i : {0, 2, 4, 6}) interleave<u16>(x[i], x[i + 1]);
 #pragma GCC unroll 8
@@ -101,32 +97,32 @@ template <>
 struct BlockRows<i32> {
   static constexpr hn::Full128<i32> kTag{};
   static constexpr ptrdiff_t kCount = 1;
-  using Vector = WideRow;
+  using Lanes = WideRow;
 
-  static HWY_INLINE Vector load(const i32* from) { return {LoadU(kTag, from), LoadU(kTag, from + 4)}; }
+  static HWY_INLINE Lanes load(const i32* from) { return {LoadU(kTag, from), LoadU(kTag, from + 4)}; }
 
-  static HWY_INLINE void store(Vector v, i32* to) {
+  static HWY_INLINE void store(Lanes v, i32* to) {
     StoreU(v.left, kTag, to);
     StoreU(v.right, kTag, to + 4);
   }
 
-  static HWY_INLINE Vector where(u8 blocks) {
+  static HWY_INLINE Lanes where(u8 blocks) {
     return {VecFromMask(kTag, mask_from_bits(kTag, blocks & 15U)),
             VecFromMask(kTag, mask_from_bits(kTag, blocks >> 4U))};
   }
 
-  static HWY_INLINE Vector from_left(Vector v, Vector before) {
+  static HWY_INLINE Lanes from_left(Lanes v, Lanes before) {
     return {hn::CombineShiftRightBytes<12>(kTag, v.left, before.right),
             hn::CombineShiftRightBytes<12>(kTag, v.right, v.left)};
   }
 
-  static HWY_INLINE void load_columns(const i32* row, ptrdiff_t /*stride*/, Vector (&x)[8]) {
+  static HWY_INLINE void load_columns(const i32* row, ptrdiff_t /*stride*/, Lanes (&x)[8]) {
 #pragma GCC unroll 8
     for (ptrdiff_t i = 0; i < 8; ++i) x[i] = load(row + 8 * i);
     transpose(x);
   }
 
-  static HWY_INLINE void store_columns(Vector (&x)[8], i32* row, ptrdiff_t /*stride*/) {
+  static HWY_INLINE void store_columns(Lanes (&x)[8], i32* row, ptrdiff_t /*stride*/) {
     transpose(x);
 #pragma GCC unroll 8
     for (ptrdiff_t i = 0; i < 8; ++i) store(x[i], row + 8 * i);
@@ -143,7 +139,7 @@ struct BlockRows<i32> {
     std::swap(b, c);
   }
 
-  static HWY_INLINE void transpose(Vector (&x)[8]) {
+  static HWY_INLINE void transpose(Lanes (&x)[8]) {
 #pragma GCC unroll 8
     for (const int i : {0, 4}) {
       transpose(x[i].left, x[i + 1].left, x[i + 2].left, x[i + 3].left);

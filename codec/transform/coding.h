@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/integers.h"
+#include "common/integers.h"
 #include "picture/layout.h"
 #include "tpc/frame.h"
 
@@ -35,11 +35,16 @@ struct StepCode {
   }
 };
 
+// The numbers stand in streams.
+enum class FormatVersion : u8 { v1 = 1, newest = v1 };
+
+// Every stage is given a frame's Coding, or the Header that holds it.
 struct Coding {
+  FormatVersion version = FormatVersion::v1;
   Method method = Method::layered;
   int block_size = 8;     // 4, 8 or 16
   bool lossless = false;  // Samples keep their own depth, with no fraction bits.
-  bool overlap = false;   // The filter across block edges.
+  bool lapped = false;    // The filter across block edges.
   StepCode step{};
   u8 tilt = 0;  // Each diagonal's step is larger by this many 256ths of the first.
   u8 bias = 0;  // Added to a magnitude before it is rounded down, in 256ths of a step.

@@ -1,4 +1,4 @@
-// The 8-point DCT and the edge filter, for any type of value.
+// The 8-point DCT and the lapping filter, for any type of value.
 //
 // Include this inside a namespace that defines, for that type: add(a, b), subtract(a, b), half(a) rounding down,
 // times(a, factor) = (a × factor + 2^14) >> 15, and keep(a, mask). It has no guard: the scalar twins and each vector
@@ -91,18 +91,18 @@ template <class V>
   x[4] = subtract(sum3, x[3]);
 }
 
-// The edge filter multiplies the four differences across an edge, nearest first, by a matrix V and leaves the four sums
-// alone. These are (V - I) / 2 and (V⁻¹ - I) / 2 in Q15, for the V of greatest coding gain (9.62 dB) on a first-order
-// Markov source with correlation 0.95.
-using EdgeFilter = int[4][4];
-inline constexpr EdgeFilter kForwardEdgeFilter{
+// The lapping filter multiplies the four differences across an edge, nearest first, by a matrix V and leaves the four
+// sums alone. These are (V - I) / 2 and (V⁻¹ - I) / 2 in Q15, for the V of greatest coding gain (9.62 dB) on a
+// first-order Markov source with correlation 0.95.
+using LappingFilter = int[4][4];
+inline constexpr LappingFilter kPreFilter{
     {-741, 12841, 5807, 3920}, {-9044, -1633, 10148, 3852}, {1854, -5979, 1498, 6397}, {-488, 137, -1961, 3078}};
-inline constexpr EdgeFilter kInverseEdgeFilter{
+inline constexpr LappingFilter kPostFilter{
     {-4870, -9408, 1496, -949}, {6403, -6826, -7579, -690}, {830, 4131, -4522, -4884}, {327, 113, 1286, -3102}};
 
 // The edge lies between x[3] and x[4]. `kept` is applied to each difference, and switches the filter off by zeroing it.
 template <class V, class... Mask>
-[[gnu::always_inline]] inline void filter_edge(V (&x)[8], const EdgeFilter& filter, Mask... kept) {
+[[gnu::always_inline]] inline void lap_edge(V (&x)[8], const LappingFilter& filter, Mask... kept) {
   V differences[4];
 #pragma GCC unroll 4
   for (int i = 0; i < 4; ++i) {

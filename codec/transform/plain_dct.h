@@ -7,8 +7,8 @@ namespace tpc {
 
 struct PlainDct {
   // Each may run past `width` to the next multiple of kRowGranule.
-  TransformKernels<i16>::ColumnPass forward;
-  TransformKernels<i16>::ColumnPass inverse;
+  TransformKernels<i16>::ColumnTransform forward;
+  TransformKernels<i16>::ColumnTransform inverse;
 };
 
 // Only at 8 points does the inverse undo the forward pass bit for bit.

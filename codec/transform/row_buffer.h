@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "base/buffer.h"
 #include "picture/slicing.h"
+#include "runtime/buffer.h"
 #include "transform/transform_kernels.h"
 
 namespace tpc {

@@ -14,7 +14,7 @@ void Synthesis<T>::start(const Band& band, const Component& prediction, const Co
   prediction_ = prediction;
   kernels_ = &transform_kernels<T>(path_, dct_of(coding));
   scale_ = sample_scale(band.component.depth, sizeof(T) == 4, coding);
-  overlap_ = coding.overlap;
+  lapped_ = coding.lapped;
   above_ = &above;
   below_ = &below;
   top_ = band.top;
@@ -35,7 +35,7 @@ void Synthesis<T>::add_tile(int rows) {
 
 template <class T>
 void Synthesis<T>::run_horizontal(int rows) {
-  const u8 edges = overlap_ ? inner_edges(column_ / kBlockSize, divide_up(band_.component.width, kBlockSize)) : 0;
+  const u8 edges = lapped_ ? inner_edges(column_ / kBlockSize, divide_up(band_.component.width, kBlockSize)) : 0;
   kernels_->inverse_tile(*tile_, rows_to_fill(rows), edges, *carry_, rows_.row(0) + column_, rows_.stride());
   last_rows_ = rows;
   column_ += kTileSize;
@@ -48,7 +48,7 @@ void Synthesis<T>::run_vertical() {
   int row = 0;
   for (; row < rows; row += kBlockSize) {
     kernels_->inverse_dct(rows_.row(row), rows_.stride(), width);
-    if (!overlap_) {
+    if (!lapped_) {
       store_rows(row, row + kBlockSize);
     } else if (top_ + row == 0) {
       store_rows(0, kReach);
@@ -59,7 +59,7 @@ void Synthesis<T>::run_vertical() {
       store_rows(row - kReach, row + kReach);
     }
   }
-  if (!overlap_) return;
+  if (!lapped_) return;
   if (top_ + row >= band_.component.height) {
     store_rows(row - kReach, row);
   } else if (top_ + row == band_.bottom) {

@@ -54,7 +54,7 @@ class Synthesis {
   Band band_;
   Component prediction_;
   SampleScale scale_{};
-  bool overlap_ = false;
+  bool lapped_ = false;
   Seam<T>* above_ = nullptr;
   Seam<T>* below_ = nullptr;
   int top_ = 0;

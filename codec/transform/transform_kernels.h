@@ -1,9 +1,9 @@
 // The passes of the transform. T is i16 or i32, and arithmetic wraps at its width.
 #pragma once
 
-#include "base/code_path.h"
-#include "base/integers.h"
-#include "base/slack.h"
+#include "common/integers.h"
+#include "runtime/code_path.h"
+#include "runtime/slack.h"
 #include "transform/coding.h"
 
 namespace tpc {
@@ -29,11 +29,11 @@ struct TransformKernels {
   void (*store_row)(const T* row, const u8* prediction, ptrdiff_t width, SampleScale scale, u8* samples);
 
   // Down every column of eight rows, in place.
-  using ColumnPass = void (*)(T* rows, ptrdiff_t stride, ptrdiff_t width);
-  ColumnPass forward_filter;
-  ColumnPass inverse_filter;
-  ColumnPass forward_dct;
-  ColumnPass inverse_dct;
+  using ColumnTransform = void (*)(T* rows, ptrdiff_t stride, ptrdiff_t width);
+  ColumnTransform forward_filter;
+  ColumnTransform inverse_filter;
+  ColumnTransform forward_dct;
+  ColumnTransform inverse_dct;
 
   // The horizontal filter and DCT, between a tile and a window of 64 × 64 values that has a block edge in the middle of
   // each 8 columns. Bit k of `edges` switches on the filter of the window's edge k.
@@ -44,10 +44,11 @@ struct TransformKernels {
   void (*inverse_tile)(const Tile<T>& tile, int rows, u8 edges, TileCarry<T>& carry, T* window, ptrdiff_t stride);
 };
 
-// Both undo exactly. Only 16-bit lanes have the quiet one: the noise of the fast one is lost in that of deeper samples.
-enum class Dct { fast, quiet };
+// Both undo exactly. Only 16-bit lanes have the lossless one, which rounds less: the noise of the fast one is lost in
+// that of deeper samples.
+enum class Dct { fast, lossless };
 
-[[nodiscard]] inline Dct dct_of(const Coding& coding) { return coding.lossless ? Dct::quiet : Dct::fast; }
+[[nodiscard]] inline Dct dct_of(const Coding& coding) { return coding.lossless ? Dct::lossless : Dct::fast; }
 
 template <class T>
 const TransformKernels<T>& transform_kernels(CodePath path, Dct dct = Dct::fast);
@@ -55,7 +56,7 @@ const TransformKernels<T>& transform_kernels(CodePath path, Dct dct = Dct::fast)
 template <class T>
 const TransformKernels<T>& scalar_transform_kernels(Dct dct = Dct::fast);
 
-// A value that wraps like a vector lane.
+// A value that wraps like a SIMD lane.
 template <class T>
 constexpr T times_q15(T value, int factor) {
   return static_cast<T>((i64{value} * factor + (1 << 14)) >> 15);

@@ -39,7 +39,7 @@ i16 weighted_sum(const i16 (&x)[8], const i16 (&weights)[8]) {
 }
 
 #include "transform/lifting-inl.h"
-#include "transform/quiet_dct-inl.h"
+#include "transform/lossless_dct-inl.h"
 
 int sample_at(const u8* samples, ptrdiff_t x, SampleScale scale) {
   if (samples == nullptr) return scale.middle();
@@ -68,20 +68,20 @@ void store_row(const T* row, const u8* prediction, ptrdiff_t width, SampleScale 
 
 template <class T>
 void forward_filter(T (&x)[8]) {
-  filter_edge(x, kForwardEdgeFilter);
+  lap_edge(x, kPreFilter);
 }
 
 template <class T>
 void inverse_filter(T (&x)[8]) {
-  filter_edge(x, kInverseEdgeFilter);
+  lap_edge(x, kPostFilter);
 }
 
-template <class T, void (*kStep)(T (&)[8])>
+template <class T, void (*kStage)(T (&)[8])>
 void down_columns(T* rows, ptrdiff_t stride, ptrdiff_t width) {
   for (ptrdiff_t x = 0; x < width; ++x) {
     T column[8];
     for (int y = 0; y < 8; ++y) column[y] = rows[y * stride + x];
-    kStep(column);
+    kStage(column);
     for (int y = 0; y < 8; ++y) rows[y * stride + x] = column[y];
   }
 }
@@ -98,7 +98,7 @@ void forward_tile(const T* window, ptrdiff_t stride, u8 edges, TileCarry<T>& car
     for (ptrdiff_t k = 0; k < 8; ++k) {
       T x[8];
       std::copy_n(window + y * stride + 8 * k, 8, x);
-      filter_edge(x, kForwardEdgeFilter, (edges >> k & 1) != 0);
+      lap_edge(x, kPreFilter, (edges >> k & 1) != 0);
       delay(x, carry.values[y % 8], y / 8);
       forward<kDct>(x);
       for (int u = 0; u < 8; ++u) tile.values[y % 8 * 8 + u][y / 8 * 8 + k] = x[u];
@@ -114,7 +114,7 @@ void inverse_tile(const Tile<T>& tile, int rows, u8 edges, TileCarry<T>& carry, 
       for (int u = 0; u < 8; ++u) x[u] = y % 8 < rows ? tile.values[y % 8 * 8 + u][y / 8 * 8 + k] : T{0};
       inverse<kDct>(x);
       delay(x, carry.values[y % 8], y / 8);
-      filter_edge(x, kInverseEdgeFilter, (edges >> k & 1) != 0);
+      lap_edge(x, kPostFilter, (edges >> k & 1) != 0);
       std::copy_n(x, 8, window + y * stride + 8 * k);
     }
   }
@@ -135,7 +135,7 @@ constexpr TransformKernels<T> kKernels{load_row<T>,
 template <class T>
 const TransformKernels<T>& scalar_transform_kernels([[maybe_unused]] Dct dct) {
   if constexpr (sizeof(T) == 2) {
-    if (dct == Dct::quiet) return kKernels<T, Dct::quiet>;
+    if (dct == Dct::lossless) return kKernels<T, Dct::lossless>;
   }
   return kKernels<T, Dct::fast>;
 }

@@ -3,8 +3,8 @@
 
 #include <array>
 
-#include "base/buffer.h"
 #include "picture/slicing.h"
+#include "runtime/buffer.h"
 #include "transform/plain_dct.h"
 
 namespace tpc {

@@ -1,9 +1,9 @@
-#include "received_frames.h"
+#include "network/received_frames.h"
 
 #include <memory>
 
-#include "buffers.h"
-#include "caps.h"
+#include "media/buffers.h"
+#include "media/caps.h"
 
 namespace tpc::gst {
 
@@ -12,6 +12,7 @@ Owned<GstBuffer> ReceivedFrames::buffer(gpointer element, link::ReceivedFrame&& 
   const bool lost = frame.bytes.empty();
   counters_.count({frame.bytes.size(), duration, frame.cut && !lost, lost && !frame.cut, pts});
   packets_recovered_ += frame.pieces_recovered;
+  if (frame.pieces_recovered > 0) TPC_DEBUG(element, "parity recovered %zu packets", frame.pieces_recovered);
   if (is_refusal(frame.fault)) refusals_.post(element, frame.fault.message());
   if (lost) return nullptr;
   refusals_.end_run();
@@ -31,8 +32,12 @@ Owned<GstCaps> ReceivedFrames::new_caps(const VideoFormat& format, GstPad* pad) 
   return encoded_caps(format, pad);
 }
 
-void ReceivedFrames::reset() {
-  counters_.reset();
+void ReceivedFrames::set_packets_lost(gpointer element, guint64 count) {
+  if (packets_lost_.exchange(count) < count) TPC_DEBUG(element, "packets lost so far: %" G_GUINT64_FORMAT, count);
+}
+
+void ReceivedFrames::reset(gpointer element) {
+  counters_.reset(element);
   refusals_.end_run();
   packets_lost_ = 0;
   packets_recovered_ = 0;

@@ -3,10 +3,10 @@
 
 #include <atomic>
 
-#include "counters.h"
-#include "handles.h"
-#include "link/reassembler.h"
-#include "warnings.h"
+#include "gobject/handles.h"
+#include "gobject/warnings.h"
+#include "link/packets/reassembler.h"
+#include "media/counters.h"
 
 namespace tpc::gst {
 
@@ -22,8 +22,8 @@ class ReceivedFrames {
   // Makes new_caps() choose again.
   void forget_caps() { format_.reset(); }
 
-  void set_packets_lost(guint64 count) { packets_lost_ = count; }
-  void reset();
+  void set_packets_lost(gpointer element, guint64 count);
+  void reset(gpointer element);
 
   // Any thread may call this. The caller owns the result.
   [[nodiscard]] GstStructure* stats() const;

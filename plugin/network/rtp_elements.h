@@ -1,7 +1,7 @@
 // What rtptppay and rtptpdepay have in common.
 #pragma once
 
-#include "handles.h"
+#include "gobject/handles.h"
 
 namespace tpc::gst {
 

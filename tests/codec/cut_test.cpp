@@ -117,15 +117,15 @@ TEST(Cut, LosslessFramesAtHalfABitAPixelAreNearlyAsGoodAsLossyOnes) {
   EXPECT_LT(loss / kPhotographs, 2);
 }
 
-TEST(Cutter, SavesUpSharesThatAreTooSmall) {
-  constexpr size_t kShare = 100;
+TEST(Cutter, SavesUpBudgetsThatAreTooSmall) {
+  constexpr size_t kBudget = 100;
   Cutter cutter = must(Cutter::create({.bitrate_kbps = 24}));
   size_t sent = 0;
   int shown = 0;
   for (size_t frame = 1; frame <= 40; ++frame) {
     const CutterOutput output = must(cutter.cut(fine_frame()));
     sent += output.frame.size();
-    EXPECT_LE(sent, frame * kShare);
+    EXPECT_LE(sent, frame * kBudget);
     if (output.skipped) continue;
     ++shown;
     EXPECT_GE(must(inspect_layers(joined(output.frame))).size(), 9U);

@@ -1,7 +1,7 @@
 // What the header carries, and what becomes of bytes that are wrong.
 #include <gtest/gtest.h>
 
-#include "base/checksum.h"
+#include "runtime/checksum.h"
 #include "stream/fields.h"
 #include "stream/header.h"
 #include "support/coding.h"

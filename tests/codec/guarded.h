@@ -7,7 +7,7 @@
 #include <random>
 #include <vector>
 
-#include "base/integers.h"
+#include "common/integers.h"
 
 namespace tpc::test {
 

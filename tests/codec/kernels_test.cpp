@@ -1,15 +1,15 @@
-// Every vector kernel, on every code path, against its scalar twin, and within the slack that base/slack.h states.
+// Every SIMD kernel, on every code path, against its scalar twin, and within the slack that base/slack.h states.
 #include <gtest/gtest.h>
 
 #include <random>
 
 #include "guarded.h"
+#include "methods/layered/pass_kernels.h"
 #include "methods/layered/plane_kernels.h"
-#include "methods/layered/step_kernels.h"
 #include "numbers/bit_kernels.h"
 #include "picture/packing_kernels.h"
 #include "predict/motion_kernels.h"
-#include "rate/census_kernels.h"
+#include "rate/histogram_kernels.h"
 #include "support/coding.h"
 
 namespace tpc::test {
@@ -155,7 +155,8 @@ void run_packing(CodePath path, Random& random, Trace& trace) {
 // Any values at all, since a damaged stream can give them and they must wrap alike.
 template <class T>
 void run_transform(CodePath path, Random& random, Trace& trace) {
-  const TransformKernels<T>& kernels = transform_kernels<T>(path, random.between(0, 2) == 0 ? Dct::quiet : Dct::fast);
+  const TransformKernels<T>& kernels =
+      transform_kernels<T>(path, random.between(0, 2) == 0 ? Dct::lossless : Dct::fast);
   const int depth = sizeof(T) == 2 ? random.between(8, 10) : random.between(11, 16);
   const SampleScale scale{depth, random.between(0, 1) * (working_depth(sizeof(T) == 4) - depth)};
   const int width = random.between(1, 100);
@@ -197,34 +198,34 @@ template <class T>
 void run_planes(CodePath path, Random& random, Trace& trace) {
   using namespace layered;
   constexpr bool kWide = sizeof(T) == 4;
-  const Coding coding{.overlap = random.between(0, 1) == 0,
+  const Coding coding{.lapped = random.between(0, 1) == 0,
                       .step = {static_cast<u16>(random.between(0, kWide ? StepCode::kMax : 13 << 8))},
                       .tilt = static_cast<u8>(random.between(0, 40)),
                       .bias = static_cast<u8>(random.between(0, 128))};
   const auto tile = random.tile<T>(kWide ? 1 << 25 : 22900);
   Guarded arrays(random.words(size_t{TileWords::kArrays} * kArrayWords));
   const TileWords words{arrays.data(), kArrayWords};
-  Basis basis;
-  plane_kernels<T>(path).split(*tile, random.between(0, 1), make_dividers(coding, kWide), words, basis);
-  trace.add(&basis, 1);
+  PlaneCounts plane_counts;
+  plane_kernels<T>(path).split(*tile, random.between(0, 1), make_dividers(coding, kWide), words, plane_counts);
+  trace.add(&plane_counts, 1);
   trace.add(arrays.values());
 
-  TileCensus census;
-  census_kernel<T>(path)(*tile, census);
-  trace.add(&census, 1);
+  TileHistogram model;
+  histogram_kernel<T>(path)(*tile, model);
+  trace.add(&model, 1);
 
   std::ranges::copy(random.words(arrays.values().size()), arrays.data());
   const Multipliers multipliers = make_multipliers(coding, kWide, random.between(0, 20) * random.between(0, 20));
   for (int d = 0; d < kDiagonals; ++d) {
-    basis[d] =
+    plane_counts[d] =
         static_cast<u8>(std::min(kMaxPlanes, random.between(0, 1) * (multipliers[d].lowest_plane + 1 +
                                                                      random.between(0, 4) * random.between(0, 5))));
   }
-  plane_kernels<T>(path).rebuild(words, basis, multipliers, 8, *tile);
+  plane_kernels<T>(path).rebuild(words, plane_counts, multipliers, 8, *tile);
   trace.add(tile.get(), 1);
 }
 
-void run_steps(CodePath path, Random& random, Trace& trace) {
+void run_passes(CodePath path, Random& random, Trace& trace) {
   using namespace layered;
   constexpr ptrdiff_t kTiles = 5;
   Guarded arrays(random.words(size_t{5} * kTiles * kArrayWords));
@@ -238,17 +239,17 @@ void run_steps(CodePath path, Random& random, Trace& trace) {
   }
 
   constexpr std::array<u16, 3> kLive{3, 0, 4};
-  const Step step{random.between(0, 1), random.between(0, kDiagonals - 1), kLive, words, inside.data()};
+  const Pass step{random.between(0, 1), random.between(0, kDiagonals - 1), kLive, words, inside.data()};
   constexpr size_t kLists = kClasses + 2;
   Guarded store(random.words(kLists * step.word_count()), kSpareWords, kLists);
   const auto list = [&](size_t index) { return store.data() + index * store.stride(); };
-  const StepLists lists{{list(0), list(1), list(2), list(3)}, list(4), list(5)};
+  const PassLists lists{{list(0), list(1), list(2), list(3)}, list(4), list(5)};
   const auto trace_all = [&] {
     trace.add(store.values());
     trace.add(arrays.data(), 2 * kTiles * kArrayWords);
   };
 
-  const StepKernels& kernels = step_kernels(path);
+  const PassKernels& kernels = pass_kernels(path);
   kernels.classify(step, lists);
   trace_all();
   kernels.encode(step, lists);
@@ -305,7 +306,7 @@ TEST(Kernels, NarrowTransform) { compare_paths(run_transform<i16>, 30); }
 TEST(Kernels, WideTransform) { compare_paths(run_transform<i32>, 30); }
 TEST(Kernels, NarrowPlanes) { compare_paths(run_planes<i16>, 30); }
 TEST(Kernels, WidePlanes) { compare_paths(run_planes<i32>, 30); }
-TEST(Kernels, Steps) { compare_paths(run_steps, 80); }
+TEST(Kernels, Passes) { compare_paths(run_passes, 80); }
 TEST(Kernels, ShallowMotion) { compare_paths(run_motion<u8>, 30); }
 TEST(Kernels, DeepMotion) { compare_paths(run_motion<u16>, 30); }
 
@@ -321,8 +322,8 @@ TEST(Kernels, DctIsOrthonormal) {
   }
 }
 
-TEST(Kernels, QuietDctIsADctAndLeavesAConstantFlat) {
-  const auto dct = scalar_transform_kernels<i16>(Dct::quiet).forward_dct;
+TEST(Kernels, LosslessDctIsADctAndLeavesAConstantFlat) {
+  const auto dct = scalar_transform_kernels<i16>(Dct::lossless).forward_dct;
   constexpr i16 kUnit = 2900;
   for (int x = 0; x < 8; ++x) {
     std::array<i16, 8> column{};

@@ -1,9 +1,9 @@
-// Predicted frames, their floor, and recovery from drift.
+// Predicted frames, their base layer, and recovery from drift.
 #include <gtest/gtest.h>
 
 #include <random>
 
-#include "predict/vector_code.h"
+#include "predict/mv_code.h"
 #include "stream/assembler.h"
 #include "support/coding.h"
 #include "tpc/cutter.h"
@@ -68,9 +68,9 @@ TEST(Prediction, SavesBytesWithEveryMethod) {
   }
 }
 
-// A viewer cut to the floor sees the reference itself. Another, cut anywhere above it, must see the same whenever it
-// is cut to the floor too. The source is the judge of the encoder's own reference: drift would pile up.
-TEST(Prediction, AnyCutAboveTheFloorKeepsTheReferenceForAThousandFrames) {
+// A viewer cut to the base layer sees the reference itself. Another, cut anywhere above it, must see the same whenever
+// it is cut to the base layer too. The source is the judge of the encoder's own reference: drift would pile up.
+TEST(Prediction, AnyCutAboveTheBaseLayerKeepsTheReferenceForAThousandFrames) {
   const VideoFormat format = footage()[0].format;
   Encoder encoder = must(Encoder::create(
       format, {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 200}, .threads = 1, .key_int_max = 5000}));
@@ -96,7 +96,7 @@ TEST(Prediction, AnyCutAboveTheFloorKeepsTheReferenceForAThousandFrames) {
   }
 }
 
-// With `lossless`, the whole frame is exact only if both sides predict alike, while the floor is lossy.
+// With `lossless`, the whole frame is exact only if both sides predict alike, while the base layer is lossy.
 TEST(Prediction, TheDecodersReferenceIsTheEncodersBitForBit) {
   const VideoFormat format = footage()[0].format;
   Encoder encoder = must(Encoder::create(
@@ -105,15 +105,15 @@ TEST(Prediction, TheDecodersReferenceIsTheEncodersBitForBit) {
   std::mt19937 random(2);
   for (int i = 0; i < 1000; ++i) {
     const Data frame = encode(encoder, footage_at(i));
-    const size_t floor = must(inspect(frame)).floor_size;
-    ASSERT_LT(floor, frame.size());
+    const size_t base_layer = must(inspect(frame)).floor_size;
+    ASSERT_LT(base_layer, frame.size());
     const bool whole = i % 20 == 19;
-    viewer.show(whole ? frame : cut_to(frame, {floor + random() % (frame.size() - floor) / 4}));
+    viewer.show(whole ? frame : cut_to(frame, {base_layer + random() % (frame.size() - base_layer) / 4}));
     ASSERT_TRUE(!whole || viewer.picture == footage_at(i)) << i;
   }
 }
 
-enum class Mishap { cut_below_floor, lost_frame, late_join };
+enum class Mishap { cut_into_base_layer, lost_frame, late_join };
 
 // Returns the first frame after a mishap at frame 14 from which the picture is exact again.
 int recovery(const EncoderSettings& settings, Mishap mishap, const VideoFormat& format, int direction) {
@@ -135,8 +135,8 @@ int recovery(const EncoderSettings& settings, Mishap mishap, const VideoFormat& 
   return recovered;
 }
 
-TEST(Prediction, RecoversAtTheNextBaseFrame) {
-  for (const Mishap mishap : {Mishap::cut_below_floor, Mishap::lost_frame, Mishap::late_join}) {
+TEST(Prediction, RecoversAtTheNextKeyFrame) {
+  for (const Mishap mishap : {Mishap::cut_into_base_layer, Mishap::lost_frame, Mishap::late_join}) {
     EXPECT_EQ(recovery({.key_int_max = 10}, mishap, video(96, 150), 1), 20);
   }
 }
@@ -146,7 +146,7 @@ TEST(Prediction, RecoversAfterOneWholeSweep) {
   VideoFormat interlaced = video(64, 300, PixelFormat::y444_12);
   interlaced.interlacing = Interlacing::interleaved;
   for (const VideoFormat& format : {video(96, 290), video(48, 70, PixelFormat::yuy2), interlaced}) {
-    for (const Mishap mishap : {Mishap::cut_below_floor, Mishap::lost_frame, Mishap::late_join}) {
+    for (const Mishap mishap : {Mishap::cut_into_base_layer, Mishap::lost_frame, Mishap::late_join}) {
       const int direction = mishap == Mishap::lost_frame ? -1 : mishap == Mishap::late_join ? 1 : 3;
       EXPECT_EQ(recovery({.key_int_max = 10, .intra_refresh = true}, mishap, format, direction), 30) << format.width;
     }
@@ -202,7 +202,7 @@ TEST(Prediction, ScrollingByWholeSamplesTakesSmallBlocks) {
 }
 
 // The scene stands still, so any pulse is the refresh's.
-TEST(Prediction, WithRefreshNoFrameExceedsItsShareAndQualityIsEven) {
+TEST(Prediction, WithRefreshNoFrameExceedsItsBudgetAndQualityIsEven) {
   const Image image = photograph(video(640, 400), 1);
   Encoder encoder =
       must(Encoder::create(image.format, {.rate = {.bitrate_kbps = 600}, .key_int_max = 20, .intra_refresh = true}));
@@ -245,7 +245,7 @@ TEST(Prediction, TheBitrateHoldsOverTheBuffer) {
   }
 }
 
-TEST(Prediction, BaseFramesComeOnTimeOnRequestAndAtASceneCut) {
+TEST(Prediction, KeyFramesComeOnTimeOnRequestAndAtASceneCut) {
   const VideoFormat format = footage()[0].format;
   const Image other = photograph(format, 1);
   Encoder encoder = must(Encoder::create(format, {.key_int_max = 8}));
@@ -283,12 +283,13 @@ TEST(Prediction, AStillPictureCostsItsHeaderAndAChangeIsNotMissed) {
 TEST(Prediction, VectorsFarOutsideSeeThePicturesCorners) {
   const Image image = generate(video(50, 40, PixelFormat::gray8), Pattern::noise);
   const Data base = encode(image, {.lossless = true, .key_int_max = 60});
-  for (const Vector vector : {Vector{-32768, -32768}, Vector{32767, -301}, Vector{-999, 32767}, Vector{403, 302}}) {
-    std::array<Vector, 12> vectors;
-    vectors.fill(vector);
-    std::array<u64, max_vector_words(12)> words{};
+  for (const MotionVector mv :
+       {MotionVector{-32768, -32768}, MotionVector{32767, -301}, MotionVector{-999, 32767}, MotionVector{403, 302}}) {
+    std::array<MotionVector, 12> mvs;
+    mvs.fill(mv);
+    std::array<u64, max_mv_words(12)> words{};
     BitWriter bits(words.data());
-    write_vectors({vectors.data(), 4, 3, kSmallMotionBlock}, bits);
+    write_mvs({mvs.data(), 4, 3, kSmallMotionBlock}, bits);
     Assembler assembler(image.format);
     assembler.store(0).add(bits.bytes(), kTopPlane, 0);
     Header header = must(read_header(base));
@@ -296,7 +297,7 @@ TEST(Prediction, VectorsFarOutsideSeeThePicturesCorners) {
 
     Decoder decoder = must(Decoder::create());
     decode(decoder, base);
-    const u8 corner = image.bytes[(vector.y > 0 ? 39 * 50 : 0) + (vector.x > 0 ? 49 : 0)];
+    const u8 corner = image.bytes[(mv.y > 0 ? 39 * 50 : 0) + (mv.x > 0 ? 49 : 0)];
     EXPECT_EQ(decode(decoder, assembler.assemble(header, 1)).bytes, Data(image.bytes.size(), corner));
   }
 }

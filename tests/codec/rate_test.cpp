@@ -8,9 +8,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
-size_t share_at(std::uint32_t kbps) { return size_t{kbps} * 125 / 30; }
+size_t budget_at(std::uint32_t kbps) { return size_t{kbps} * 125 / 30; }
 
-TEST(Rate, NoFrameExceedsItsShareAndMostOfItIsUsed) {
+TEST(Rate, NoFrameExceedsItsBudgetAndMostOfItIsUsed) {
   const VideoFormat format = video(1280, 720);
   const std::vector<Image> scenes{
       photograph(format, 0), generate(format, Pattern::black),        generate(format, Pattern::noise),
@@ -23,9 +23,9 @@ TEST(Rate, NoFrameExceedsItsShareAndMostOfItIsUsed) {
     for (size_t scene = 0; scene < scenes.size(); ++scene) {
       const size_t size = encode(encoder, scenes[scene]).size();
       EXPECT_GT(size, 0U);
-      EXPECT_LE(size, share_at(kbps)) << "scene " << scene;
+      EXPECT_LE(size, budget_at(kbps)) << "scene " << scene;
       if (scene == 1 || scene == 4) continue;
-      used += static_cast<double>(size) / static_cast<double>(share_at(kbps));
+      used += static_cast<double>(size) / static_cast<double>(budget_at(kbps));
       ++counted;
     }
   }
@@ -53,22 +53,22 @@ TEST(Rate, SizeAndPsnrRiseWithQuality) {
   }
 }
 
-TEST(Rate, WithoutAFrameRateTheShareFollowsDurationThenTimesThenThirty) {
+TEST(Rate, WithoutAFrameRateTheBudgetFollowsDurationThenTimesThenThirty) {
   Image image = generate(video(640, 720), Pattern::noise);
   image.format.frame_rate = {0, 1};
   Encoder encoder = must(Encoder::create(image.format, at_bitrate(8000)));
-  const auto expect_share = [&](Timing timing, size_t share) {
+  const auto expect_budget = [&](Timing timing, size_t budget) {
     const size_t size = encode(encoder, image, {timing}).size();
-    EXPECT_LE(size, share);
-    EXPECT_GT(size, share * 8 / 10);
+    EXPECT_LE(size, budget);
+    EXPECT_GT(size, budget * 8 / 10);
   };
-  expect_share({}, 33333);
-  expect_share({0ms, 100ms}, 100000);
-  expect_share({.time = 10ms}, 10000);
-  expect_share({.time = 5ms}, 33333);
+  expect_budget({}, 33333);
+  expect_budget({0ms, 100ms}, 100000);
+  expect_budget({.time = 10ms}, 10000);
+  expect_budget({.time = 5ms}, 33333);
 }
 
-TEST(Rate, TinySharesAreSavedUpForAPicture) {
+TEST(Rate, TinyBudgetsAreSavedUpForAPicture) {
   const Image image = generate(video(640, 720), Pattern::scene);
   Encoder encoder = must(Encoder::create(image.format, at_bitrate(10)));
   size_t sent = 0;
@@ -76,7 +76,7 @@ TEST(Rate, TinySharesAreSavedUpForAPicture) {
   for (size_t frames = 1; frames <= 30; ++frames) {
     const Data frame = encode(encoder, image);
     sent += frame.size();
-    EXPECT_LE(sent, frames * share_at(10));
+    EXPECT_LE(sent, frames * budget_at(10));
     if (frame.empty()) continue;
     EXPECT_EQ(must(inspect(frame)).number, number++);
   }

@@ -8,7 +8,7 @@
 #include <cstring>
 #include <new>
 
-#include "base/integers.h"
+#include "common/integers.h"
 #include "support/coding.h"
 
 namespace {

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "base/checksum.h"
 #include "fuzz/fuzz.h"
+#include "runtime/checksum.h"
 #include "stream/fields.h"
 #include "tpc/planes.h"
 

@@ -1,4 +1,4 @@
-// Any datagrams give frames with sound headers, in bounded memory, and feedback that keeps the sender in its limits.
+// Any datagrams give frames with valid headers, in bounded memory, and feedback that keeps the sender in its limits.
 //
 // The input is records: a byte of milliseconds to wait, a byte of length, and a datagram, which goes to both ends.
 #include <algorithm>

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <random>
 
-#include "base/checksum.h"
 #include "fuzz/fuzz.h"
+#include "runtime/checksum.h"
 #include "stream/body.h"
 
 extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t max_size);

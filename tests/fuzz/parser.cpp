@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "base/checksum.h"
 #include "fuzz/fuzz.h"
+#include "runtime/checksum.h"
 #include "stream/fields.h"
 
 namespace tpc::fuzz {

@@ -98,7 +98,7 @@ TEST_F(CApi, InspectsWhatWasSet) {
   EXPECT_EQ(value_in(encoded(image), TPC_TIME_NS), TPC_NO_TIME);
 }
 
-TEST_F(CApi, ReportsDriftUntilAForcedBaseFrame) {
+TEST_F(CApi, ReportsDriftUntilAForcedKeyFrame) {
   set(TPC_KEY_INT_MAX, 60);
   EXPECT_EQ(flags_after(encoded(image)), 0U);
   EXPECT_EQ(value_in(encoded(image), TPC_SEEK_POINT), 0);
@@ -120,10 +120,10 @@ TEST_F(CApi, TellsCutFromDamagedFromForeign) {
 TEST_F(CApi, CutsEvenItsOwnOutput) {
   const Data whole = encoded(image);
   tpc_frame frame = frame_of(whole);
-  for (const std::size_t share : {1500, 750}) {
-    ASSERT_EQ(tpc_cutter_set(cutter.get(), TPC_BITRATE, share * 8 * 30 / 1000), TPC_OK);
+  for (const std::size_t budget : {1500, 750}) {
+    ASSERT_EQ(tpc_cutter_set(cutter.get(), TPC_BITRATE, budget * 8 * 30 / 1000), TPC_OK);
     ASSERT_EQ(tpc_cut(cutter.get(), frame, &frame), TPC_OK);
-    EXPECT_TRUE(Data(frame.bytes, frame.bytes + frame.size) == cut_to(whole, {.max_size = share}));
+    EXPECT_TRUE(Data(frame.bytes, frame.bytes + frame.size) == cut_to(whole, {.max_size = budget}));
   }
   ASSERT_EQ(tpc_cutter_set(cutter.get(), TPC_BITRATE, 1), TPC_OK);
   ASSERT_EQ(tpc_cut(cutter.get(), frame, &frame), TPC_OK);
@@ -163,6 +163,30 @@ TEST_F(CApi, RefusesAValueOutOfRangeAtOnce) {
   EXPECT_EQ(tpc_encoder_set(encoder.get(), TPC_METHOD, 200), TPC_UNSUPPORTED);
   EXPECT_EQ(tpc_decoder_set(decoder.get(), TPC_THREADS, 65), TPC_INVALID_ARGUMENT);
   EXPECT_TRUE(encoded(image) == encode(image));
+}
+
+TEST_F(CApi, NamesItsRelease) {
+  const int number = tpc_version_number();
+  EXPECT_EQ(tpc_version(), std::to_string(number / 10000) + "." + std::to_string(number / 100 % 100) + "." +
+                               std::to_string(number % 100));
+  EXPECT_GE(number, 10000);
+}
+
+TEST_F(CApi, AResetDecoderLacksItsReferenceUntilALossIsReported) {
+  set(TPC_KEY_INT_MAX, 100);
+  const auto next_flags = [&] {
+    unsigned flags = ~0U;
+    EXPECT_EQ(tpc_decode(decoder.get(), frame_of(encoded(image)), &picture, &flags), TPC_OK);
+    return flags;
+  };
+  EXPECT_EQ(tpc_decoder_reset(nullptr), TPC_INVALID_ARGUMENT);
+  ASSERT_EQ(tpc_decoder_reset(decoder.get()), TPC_OK);
+  EXPECT_EQ(next_flags(), 0U);
+  EXPECT_EQ(next_flags(), 0U);
+  ASSERT_EQ(tpc_decoder_reset(decoder.get()), TPC_OK);
+  EXPECT_EQ(next_flags(), TPC_DECODED_DRIFTING | TPC_DECODED_INCOMPLETE);
+  ASSERT_EQ(tpc_encoder_report_loss(encoder.get()), TPC_OK);
+  EXPECT_EQ(next_flags(), 0U);
 }
 
 TEST_F(CApi, AFirstPictureThatIsRefusedFixesNothing) {

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Runs the example given as the argument, and holds each frame that it reports to its share."""
+"""Runs the example given as the argument, and holds each frame that it reports to its budget."""
 
 import re
 import subprocess

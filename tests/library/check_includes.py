@@ -1,5 +1,6 @@
 #!/usr/bin/python3
-"""Every include points down. The order of the codec's folders is that of the table in docs/architecture.md.
+"""Every include points down the table of folders in docs/architecture.md, and from one part of the project into
+another only through that part's public headers.
 
     check_includes.py ROOT
 """
@@ -10,53 +11,70 @@ from pathlib import Path
 from typing import Iterator, Optional
 
 PUBLIC = "codec/include"
-LINK = "codec/link"
-# The link is a library of its own, which is not installed. Only the elements that are made of it may see it.
-CLIENTS = {"plugin": {PUBLIC}, "plugin/network": {"plugin", LINK, PUBLIC}, "tools": {PUBLIC}, "examples": {PUBLIC}}
-KNOW_NO_METHOD = {LINK, "codec/stream"}
+# What each part may include of the others. Within a part, the table's order holds.
+MAY_USE = {
+    "tools": {PUBLIC},
+    "examples": {PUBLIC},
+    "plugin": {"link", "link/io", "link/congestion", "link/packets", PUBLIC},
+    "link": {PUBLIC, "common"},
+    "codec": {"common"},
+    "common": set(),
+}
+# Exceptions to that order.
+MUST_NOT_USE = {PUBLIC: {"common"}}
+USE_THE_LINK = {"plugin/elements", "plugin/network"}
+SEARCHED = [PUBLIC, "codec", "plugin", "tests", "."]
+
 GSTREAMER = re.compile(r"gst/|gio/|glib")
+SYSTEM = re.compile(r"sys/socket|netinet/|poll\.h|thread$|srtp")
 
 
-def part_of(path: Path) -> str:
+def folder_of(path: Path) -> str:
     """The folder whose rules a file follows."""
     return "/".join(path.parent.parts[:2])
 
 
-def allowed_parts(root: Path) -> dict[str, set[str]]:
-    table = re.findall(r"^\| `(codec/\w+)/", (root / "docs/architecture.md").read_text(), re.MULTILINE)
-    order = [part for part in table if part != PUBLIC]
-    allowed = {part: {*order[place + 1:], PUBLIC} - {LINK} for place, part in enumerate(order)}
-    for part in KNOW_NO_METHOD:
-        allowed[part] -= {"codec/api", "codec/methods"}
-    return {PUBLIC: set(), **allowed, **CLIENTS}
+def allowed_folders(root: Path) -> dict[str, set[str]]:
+    rows = re.findall(r"^\| `(\w+(?:/\w+)?)/[\w/]*` \|", (root / "docs/architecture.md").read_text(), re.MULTILINE)
+    allowed = {}
+    for place, folder in enumerate(rows):
+        part = folder.split("/")[0]
+        if part in MAY_USE:
+            below = {other for other in rows[place:] if other.split("/")[0] == part} | MAY_USE[part]
+            if part == "plugin" and folder not in USE_THE_LINK:
+                below = {other for other in below if not other.startswith("link")}
+            allowed[folder] = below - MUST_NOT_USE.get(folder, set())
+    return allowed
 
 
 def resolve(root: Path, source: Path, name: str) -> Optional[Path]:
     """The project's file that `source` includes as `name`, if it is one."""
-    for folder in source.parent, Path(PUBLIC), Path("codec"), Path("plugin"), Path("tests"):
+    for folder in source.parent, *map(Path, SEARCHED):
         if (root / folder / name).is_file():
             return (root / folder / name).resolve().relative_to(root)
     return None
 
 
 def faults_in(root: Path, source: Path, allowed: dict[str, set[str]]) -> Iterator[str]:
-    part = part_of(source)
-    if part not in allowed:
-        yield f"{source}: its folder has no place in the order"
+    folder = folder_of(source)
+    if folder not in allowed:
+        yield f"{source}: its folder has no place in the table"
         return
     for name in re.findall(r'^\s*#\s*include [<"](.*)[>"]', (root / source).read_text(), re.MULTILINE):
         target = resolve(root, source, name)
-        if target and part_of(target) not in {part, *allowed[part]}:
+        if target and folder_of(target) not in allowed[folder]:
             yield f"{source} includes {target}"
-        if source.parts[0] == "codec" and GSTREAMER.match(name):
+        if source.parts[0] in ("codec", "common", "link") and GSTREAMER.match(name):
             yield f"{source} includes {name}"
+        if source.parts[0] == "link" and folder != "link/io" and SYSTEM.match(name):
+            yield f"{source} includes {name}, which only link/io may"
 
 
 def main() -> None:
     root = Path(sys.argv[1]).resolve()
-    allowed = allowed_parts(root)
-    sources = [path.relative_to(root) for folder in ("codec", "plugin", "tools", "examples")
-               for path in sorted((root / folder).rglob("*")) if path.suffix in (".c", ".cpp", ".h")]
+    allowed = allowed_folders(root)
+    sources = [path.relative_to(root) for part in MAY_USE
+               for path in sorted((root / part).rglob("*")) if path.suffix in (".c", ".cpp", ".h")]
     faults = [fault for source in sources for fault in faults_in(root, source, allowed)]
     print(*faults, f"{len(faults)} faults in {len(sources)} files", sep="\n")
     sys.exit(1 if faults or not sources else 0)

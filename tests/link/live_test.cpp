@@ -135,7 +135,7 @@ TEST(Live, RelaysFramesOnAndRequestsAndRatesBack) {
   ASSERT_TRUE(eventually([&] { return relay.stat("out", "frames") > 3; }));
   watch.emplace(sender.element("enc").get());
 
-  // It has missed the only base frame, so its decoder asks for another.
+  // It has missed the only key frame, so its decoder asks for another.
   const Running viewer(link_source() + kViewer);
   last_hop.relay_to(viewer.port());
   EXPECT_TRUE(eventually([&] { return watch->counts().base_frames > 0; }));
@@ -242,8 +242,8 @@ TEST(Access, TakesFeedbackOnlyFromItsDestination) {
   const auto other = loopback_socket();
   const Running sender(camera() + "tpenc" + link_sink(destination->port()));
   link::Receiver receiver(1, {});
-  const auto answer_from = [&](const gst::Socket& socket) {
-    for (gst::Incoming incoming; destination->receive(incoming);) {
+  const auto answer_from = [&](const link::Socket& socket) {
+    for (link::Incoming incoming; destination->receive(incoming);) {
       receiver.receive(incoming.bytes, {.ssrc = link::sender_ssrc(incoming.bytes).value()}, incoming.time);
       if (auto feedback = receiver.feedback(incoming.time)) socket.reply(*feedback, incoming.route);
     }

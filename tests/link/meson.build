@@ -27,21 +27,16 @@ if not get_option('plugin')
   subdir_done()
 endif
 
+shaper_deps = [link_model_dep, link_io_dep]
 shaper_dep = declare_dependency(
-  link_with: static_library(
-    'shaper',
-    'model/shaper.cpp',
-    objects: plugin_library.extract_objects('network/socket.cpp', 'network/srtp.cpp'),
-    include_directories: plugin_include,
-    dependencies: [link_model_dep, srtp_dep],
-  ),
-  include_directories: plugin_include,
-  dependencies: [link_model_dep, srtp_dep],
+  link_with: static_library('shaper', 'model/shaper.cpp', dependencies: shaper_deps),
+  dependencies: shaper_deps,
 )
 
 play = executable('play', 'play.cpp', dependencies: pipelines_dep, override_options: test_options)
 live_sources = [
   'live_test.cpp',
+  'log_test.cpp',
   'memory_test.cpp',
   'payloader_test.cpp',
   'released_test.cpp',

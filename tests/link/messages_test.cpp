@@ -170,7 +170,7 @@ TEST(Ends, StayTogetherBetweenRareFrames) {
   Ends ends;
   ends.run_frame(5s);
   EXPECT_TRUE(ends.receiver.has_sender(ends.now));
-  EXPECT_FALSE(ends.sender.stats().silent);
+  EXPECT_FALSE(ends.sender.stats().timed_out);
 }
 
 TEST(Ends, CarryPictureRequestsAtABoundedRate) {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "link/rtp.h"
+#include "link/packets/rtp.h"
 #include "support/coding.h"
 
 namespace tpc::test {
@@ -137,21 +137,21 @@ TEST(Parity, KeepsTheHeadThroughUnexpectedLossAndBursts) {
   }
 }
 
-TEST(Parity, ProtectsAFloorMoreThanTheRest) {
+TEST(Parity, ProtectsABaseLayerMoreThanTheRest) {
   const CutFrame frame = must(cut(usual_frame()));
   FrameShape shape = must(shape_of(usual_frame()));
-  shape.floor_size = cut_to(usual_frame(), {.max_size = shape.size / 2}).size();
+  shape.base_layer_size = cut_to(usual_frame(), {.max_size = shape.size / 2}).size();
   const Payloads payloads = packetise(frame, shape, 0, {kUsualPayload, 0.05});
   Path path({.loss = 0.1});
-  int floors = 0;
+  int base_layers = 0;
   int whole = 0;
   for (int round = 0; round < 300; ++round) {
     const size_t size = recovered(payloads, path).size();
-    floors += size >= shape.floor_size ? 1 : 0;
+    base_layers += size >= shape.base_layer_size ? 1 : 0;
     whole += size == shape.size ? 1 : 0;
   }
-  EXPECT_GE(floors, 291);
-  EXPECT_LT(whole, floors);
+  EXPECT_GE(base_layers, 291);
+  EXPECT_LT(whole, base_layers);
 }
 
 TEST(Parity, MendsAFrameOfOver2000Packets) {
@@ -198,7 +198,7 @@ TEST(Reassembly, NeverMergesFramesThatLostTheirEnds) {
   EXPECT_EQ(frames[1].bytes, other);
 }
 
-TEST(Reassembly, WaitsForMissingPacketsNoLongerThanItsPatience) {
+TEST(Reassembly, WaitsForMissingPacketsNoLongerThanItsLimit) {
   const Payloads payloads = payloads_of(usual_frame(), 0, {kUsualPayload});
   Reassembler reassembler({.time = 20ms});
   reassembler.push(read_payload(payloads[0]).value(), {1s});

@@ -1,18 +1,23 @@
 // SRTP with the rollover counter in every packet.
-#include "network/srtp.h"
+#include "link/io/srtp.h"
 
 #include <gtest/gtest.h>
 
+#include <atomic>
 #include <numeric>
 
 #include "hex.h"
-#include "link/rtp.h"
+#include "link/io/receiving_end.h"
+#include "link/io/sending_end.h"
+#include "link/packets/rtp.h"
+#include "running.h"
+#include "support/coding.h"
 
 namespace tpc::test {
 namespace {
 
-using gst::Srtp;
 using link::Data;
+using link::Srtp;
 
 const Data kKey(30, 7);
 constexpr i64 kFirstIndex = i64{1234} << 16 | 65530;
@@ -55,7 +60,7 @@ TEST(Srtp, HasTheDocumentedBytes) {
     std::array packets{media, control};
     ASSERT_TRUE(writer.protect_rtp(packets[0], 0x01020304FFFA) && writer.protect_rtcp(packets[1]));
     EXPECT_EQ(packets, (std::array{from_hex(expected.media), from_hex(expected.control)}));
-    gst::SrtpReader reader(key);
+    link::SrtpReader reader(key);
     for (Data& packet : packets) EXPECT_EQ(reader.unprotect(packet), Srtp::Verdict::genuine);
     EXPECT_EQ(packets, (std::array{media, control}));
   }
@@ -63,14 +68,14 @@ TEST(Srtp, HasTheDocumentedBytes) {
 
 TEST(Srtp, LetsAReceiverJoinAndReturnAfterAnyNumberOfWraps) {
   Srtp writer = Srtp::create(kKey, 9).value();
-  gst::SrtpReader reader(kKey);
+  link::SrtpReader reader(kKey);
   for (const i64 step : {0, 5, 7, 6, 4, 40000, 200000, 200001}) {
     const i64 index = kFirstIndex + step;
     const Data sent = sealed(writer, index);
-    EXPECT_EQ(sent.size(), 40 + gst::kSrtpTrailerSize);
+    EXPECT_EQ(sent.size(), 40 + link::kSrtpTrailerSize);
     EXPECT_EQ(link::get_field(sent, 40, 4), index >> 16);
-    gst::SrtpReader newcomer(kKey);
-    for (gst::SrtpReader* one : {&reader, &newcomer}) {
+    link::SrtpReader newcomer(kKey);
+    for (link::SrtpReader* one : {&reader, &newcomer}) {
       Data packet = sent;
       EXPECT_EQ(one->unprotect(packet), Srtp::Verdict::genuine) << step;
       EXPECT_EQ(packet, plain(index));
@@ -80,7 +85,7 @@ TEST(Srtp, LetsAReceiverJoinAndReturnAfterAnyNumberOfWraps) {
 
 TEST(Srtp, DropsWhatIsChangedShortenedOrRepeated) {
   Srtp writer = Srtp::create(kKey, 9).value();
-  gst::SrtpReader reader(kKey);
+  link::SrtpReader reader(kKey);
   const auto verdict = [&](Data packet) { return reader.unprotect(packet); };
   ASSERT_EQ(verdict(sealed(writer, kFirstIndex)), Srtp::Verdict::genuine);
   Data control = link::write_control({.goodbye = true}, 9, 9);
@@ -95,6 +100,23 @@ TEST(Srtp, DropsWhatIsChangedShortenedOrRepeated) {
     EXPECT_EQ(verdict(packet), Srtp::Verdict::genuine);
     EXPECT_EQ(verdict(packet), Srtp::Verdict::replayed);
   }
+}
+
+TEST(Srtp, FeedbackGoesOnUnderANewSsrcWhenItsIndexIsSpent) {
+  std::atomic<int> renewals = 0;
+  std::atomic<int> receivers_heard = 0;
+  const auto count = [](std::atomic<int>& counter, const char* part) {
+    return [&counter, part](const link::Notice& notice) { counter += mentions({notice.text}, part) ? 1 : 0; };
+  };
+  link::OpenError error;
+  const auto receiver = link::ReceivingEnd::open(
+      {.address = "127.0.0.1", .port = 0, .key = kKey, .most_rtcp_packets = 2}, count(renewals, "new SSRC"), error);
+  ASSERT_TRUE(receiver) << error.text;
+  const auto sender = link::SendingEnd::open({.host = "127.0.0.1", .port = receiver->port(), .key = kKey},
+                                             count(receivers_heard, "a receiver answers"), error);
+  ASSERT_TRUE(sender) << error.text;
+  must(sender->push(encode(generate(video(16, 16), Pattern::scene)), {}, {}));
+  EXPECT_TRUE(eventually([&] { return renewals >= 2 && receivers_heard >= 3; }));
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 // Presentation times from RTP timestamps, with no jitter buffer.
 #include <gtest/gtest.h>
 
-#include "link/rtp_timeline.h"
+#include "link/packets/rtp_timeline.h"
 
 namespace tpc::test {
 namespace {

@@ -86,24 +86,24 @@ TEST_P(PaperMethod, EveryPrefixDecodes) {
   }
 }
 
-TEST_P(PaperMethod, CutsUseMostOfAShare) {
+TEST_P(PaperMethod, CutsUseMostOfABudget) {
   const Data frame = encode(photo(), with({.quality = 92}));
   double used = 0;
   int cuts = 0;
-  for (size_t share = 1000; share < frame.size(); share += share / 10, ++cuts) {
-    const size_t size = must(cut(frame, {.max_size = share})).size();
-    ASSERT_LE(size, share);
-    used += static_cast<double>(size) / static_cast<double>(share);
+  for (size_t budget = 1000; budget < frame.size(); budget += budget / 10, ++cuts) {
+    const size_t size = must(cut(frame, {.max_size = budget})).size();
+    ASSERT_LE(size, budget);
+    used += static_cast<double>(size) / static_cast<double>(budget);
   }
   EXPECT_GT(used / cuts, 0.95);
 }
 
 TEST_P(PaperMethod, BitrateHolds) {
   for (const u32 kbps : {240, 960, 4800}) {
-    const size_t share = size_t{kbps} * 1000 / 8 / 30;
+    const size_t budget = size_t{kbps} * 1000 / 8 / 30;
     const size_t size = encode(photo(), with({.bitrate_kbps = kbps})).size();
-    EXPECT_LE(size, share);
-    EXPECT_GT(size, share * 85 / 100);
+    EXPECT_LE(size, budget);
+    EXPECT_GT(size, budget * 85 / 100);
   }
 }
 
@@ -150,16 +150,16 @@ TEST_P(PaperMethod, BytesAreTheSameOnEveryPathAndThreadCount) {
 }
 
 TEST_P(PaperMethod, HeadersBeyondTheMethodAreRefused) {
-  const Header sound = must(read_header(encode(generate(video(16, 16), Pattern::scene), with({}))));
+  const Header valid = must(read_header(encode(generate(video(16, 16), Pattern::scene), with({}))));
   const auto error_with = [&](void (*change)(Coding&)) {
-    Header header = sound;
+    Header header = valid;
     change(header.coding);
     std::array<u8, kMaxHeaderSize> bytes{};
     return must(Decoder::create()).inspect(Bytes(bytes).first(write_header(header, bytes))).status().error();
   };
   EXPECT_EQ(error_with([](Coding& coding) { coding.bias = 255; }), Error::none);
   EXPECT_EQ(error_with([](Coding& coding) { coding.tilt = 1; }), Error::unsupported);
-  EXPECT_EQ(error_with([](Coding& coding) { coding.overlap = true; }), Error::unsupported);
+  EXPECT_EQ(error_with([](Coding& coding) { coding.lapped = true; }), Error::unsupported);
 }
 
 TEST(Papers, SettingsBeyondAMethodAreRefused) {

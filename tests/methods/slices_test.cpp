@@ -46,8 +46,8 @@ class OneSlice {
   // The picture, and whether every layer was possible.
   std::pair<Image, bool> decode(std::span<const Layer> layers) {
     Image image(format_);
-    const bool sound = decoder_->decode_slice(samples(image), 0, 0, layers);
-    return {image, sound};
+    const bool valid = decoder_->decode_slice(samples(image), 0, 0, layers);
+    return {image, valid};
   }
 
   [[nodiscard]] size_t size() const { return store_.size(); }
@@ -202,8 +202,8 @@ TEST(Slices, AnImpossibleLayerLeavesThePictureOfThoseBefore) {
         if (trial % 10 == 0) layers.back().plane = static_cast<int>(random() % (kTopPlane + 1));
         slice.coding.step.code = static_cast<u16>(random() % (StepCode::kMax + 1));
 
-        const auto [picture, sound] = slice.decode(layers);
-        if (sound) continue;
+        const auto [picture, valid] = slice.decode(layers);
+        if (valid) continue;
         ++impossible;
         layers.pop_back();
         ASSERT_TRUE(slice.decode(layers) == std::pair(picture, true)) << name(method);

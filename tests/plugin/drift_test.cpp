@@ -1,4 +1,4 @@
-// Predicted frames when they come late, are lost, are cut or start in mid-stream; and requests for base frames.
+// Predicted frames when they come late, are lost, are cut or start in mid-stream; and requests for key frames.
 #include <gtest/gtest.h>
 
 #include "support/harness.h"
@@ -41,7 +41,7 @@ TEST(Drift, ALateJoinerShowsEveryFrameAndIsExactAfterAWholeSweep) {
   }
 }
 
-TEST(Drift, AsksForABaseFrameOnceASecondUntilOneComes) {
+TEST(Drift, AsksForAKeyFrameOnceASecondUntilOneComes) {
   const Frames frames = encode_scene(video(64, 48), 140, {.key_int_max = 80});
   Harness harness("tpdec", "video/x-tpc");
   const auto requests_over = [&](int first, int end) {
@@ -98,7 +98,7 @@ TEST(Drift, FramesThatAreLateOrOutsideTheSegmentStillServeAsReferences) {
   }
 }
 
-TEST(Floor, FollowsACutterFromTheFirstFrameAndLeavesTheRecordingAlone) {
+TEST(BaseLayer, FollowsACutterFromTheFirstFrameAndLeavesTheRecordingAlone) {
   const VideoFormat format = video(320, 240);
   Harness harness("tpenc bitrate=2400 key-int-max=30 intra-refresh=true ! tpcut bitrate=480", raw_caps_text(format));
   Decoder decoder = must(Decoder::create());
@@ -116,7 +116,7 @@ TEST(Floor, FollowsACutterFromTheFirstFrameAndLeavesTheRecordingAlone) {
   EXPECT_GT(stat(harness.element("tpenc").get(), "bitrate"), 2000U);
 }
 
-TEST(Floor, ACutterBelowItKeepsItsBitrateAndWarnsOnce) {
+TEST(BaseLayer, ACutterBelowItKeepsItsBitrateAndWarnsOnce) {
   const VideoFormat format = video(320, 240);
   Harness harness("tpenc bitrate=2400 base-bitrate=1200 key-int-max=30 intra-refresh=true ! tpcut bitrate=240",
                   raw_caps_text(format));
@@ -124,7 +124,7 @@ TEST(Floor, ACutterBelowItKeepsItsBitrateAndWarnsOnce) {
     EXPECT_LE(gst_buffer_get_size(harness.pass(buffer_of(generate(format, Pattern::scene, i), i)).get()), 1000U);
   }
   EXPECT_EQ(harness.messages(GST_MESSAGE_WARNING),
-            std::vector<std::string>{"the bitrate is below the stream's floor, so the picture will drift"});
+            std::vector<std::string>{"the bitrate is below the stream's base layer, so the picture will drift"});
 }
 
 TEST(KeyFrames, ARequestFromEitherSideIsHonouredAtTheNextFrameAndForwarded) {

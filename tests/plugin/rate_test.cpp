@@ -12,7 +12,7 @@ namespace {
 
 const VideoFormat kFormat = video(320, 240);
 
-size_t share(guint kbps, GstClockTime duration = GST_SECOND / 30 + 1) { return kbps * 125 * duration / GST_SECOND; }
+size_t budget(guint kbps, GstClockTime duration = GST_SECOND / 30 + 1) { return kbps * 125 * duration / GST_SECOND; }
 
 size_t size_of(const Owned<GstBuffer>& buffer) { return gst_buffer_get_size(buffer.get()); }
 
@@ -46,14 +46,14 @@ class Rates : public testing::TestWithParam<Limiter> {
 INSTANTIATE_TEST_SUITE_P(, Rates,
                          testing::Values(Limiter{"tpenc", "tpenc"}, Limiter{"tpenc quality=98 ! tpcut", "tpcut"}));
 
-TEST_P(Rates, NoFrameExceedsItsShareAtAnySceneCut) {
+TEST_P(Rates, NoFrameExceedsItsBudgetAtAnySceneCut) {
   for (const guint kbps : {400U, 1500U, 100000U}) {
     set("bitrate", kbps);
     for (const Pattern pattern : {Pattern::black, Pattern::noise, Pattern::white, Pattern::checkerboard, Pattern::scene,
                                   Pattern::blocks, Pattern::black}) {
       const Image image = generate(kFormat, pattern);
       const Data frame = data_of(next(image).get());
-      EXPECT_LE(frame.size(), share(kbps));
+      EXPECT_LE(frame.size(), budget(kbps));
       EXPECT_GT(psnr(image, decode(frame)), kbps == 100000 ? 35 : 5);
     }
   }
@@ -64,8 +64,8 @@ TEST_P(Rates, ABitrateFromAnotherThreadHoldsFromTheNextFrameWithNoNewCaps) {
     const guint kbps = 300 + i * 7 % 10 * 300;
     std::thread([&] { set("bitrate", kbps); }).join();
     const size_t size = size_of(next(scene_));
-    EXPECT_LE(size, share(kbps));
-    EXPECT_GT(size, share(kbps) * 3 / 4);
+    EXPECT_LE(size, budget(kbps));
+    EXPECT_GT(size, budget(kbps) * 3 / 4);
   }
   EXPECT_EQ(caps_events(), 1);
 
@@ -74,7 +74,7 @@ TEST_P(Rates, ABitrateFromAnotherThreadHoldsFromTheNextFrameWithNoNewCaps) {
   std::thread meddler([&] {
     for (guint i = 0; !done; ++i, std::this_thread::yield()) set("bitrate", 400 + i % 200);
   });
-  for (int i = 0; i < 20; ++i) EXPECT_LE(size_of(next(scene_)), share(600));
+  for (int i = 0; i < 20; ++i) EXPECT_LE(size_of(next(scene_)), budget(600));
   done = true;
   meddler.join();
 }
@@ -111,8 +111,8 @@ TEST_P(Rates, TheBitrateHoldsAndTimesSurviveWithAnyFrameRate) {
       Owned<GstBuffer> frame = harness_.pass(std::move(input));
       // Times alone give a duration only from the second frame on.
       if (i == 0) continue;
-      EXPECT_LE(size_of(frame), share(600, own.interval + 1)) << own.interval;
-      EXPECT_GT(size_of(frame), share(600, own.interval) * 2 / 3) << own.interval;
+      EXPECT_LE(size_of(frame), budget(600, own.interval + 1)) << own.interval;
+      EXPECT_GT(size_of(frame), budget(600, own.interval) * 2 / 3) << own.interval;
       const Owned<GstBuffer> picture = decoder.pass(std::move(frame));
       EXPECT_TRUE(!own.has_time || picture->pts == time) << own.interval;
       EXPECT_TRUE(!own.has_duration || picture->duration == own.interval) << own.interval;

@@ -49,10 +49,10 @@ def _layers(header: Header, frame: bytes) -> Iterator[Layer]:
         content_start = reader.position
         content = reader.take(min(size, reader.left()))
         if complete:
-            sound = size > 0 and checksum(content) == stated
+            valid = size > 0 and checksum(content) == stated
         else:
-            sound = len(frame) < header.length or checksum(frame[start:]) == header.tail_checksum
-        if not sound:
+            valid = len(frame) < header.length or checksum(frame[start:]) == header.tail_checksum
+        if not valid:
             raise Invalid("a group fails its checksum")
         yield from _group_layers(Bytes(frame[:reader.position], content_start), start, complete)
 

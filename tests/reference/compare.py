@@ -58,8 +58,8 @@ class Stream:
         return f"{self.format} {self.width}x{self.height} {self.interlacing} {self.properties}"
 
 
-def floor_inside(header: Header) -> bool:
-    return header.predicted and 0 < header.floor < header.length
+def base_layer_inside(header: Header) -> bool:
+    return header.predicted and 0 < header.base_layer < header.length
 
 
 STREAMS = [Stream(name, 35 + index, 37 - index, PREDICTED, 2) for index, name in enumerate(FORMATS)] + [
@@ -67,22 +67,22 @@ STREAMS = [Stream(name, 35 + index, 37 - index, PREDICTED, 2) for index, name in
     Stream("I420", 9, 1, PREDICTED, 2, interlacing="interleaved"),
     Stream("I420", 9, 2, PREDICTED, 2, interlacing="interleaved"),
     Stream("I420", 67, 131, PREDICTED, 2),
-    Stream("Y42B", 131, 135, "quality=30", 1, lambda header: header.overlap),
+    Stream("Y42B", 131, 135, "quality=30", 1, lambda header: header.lapped),
     Stream("Y444", 1411, 9, f"{PREDICTED} quality=30", 2),  # 69 tiles in a slice
     Stream("I420", 21, 257, PREDICTED, 2, interlacing="interleaved"),  # The last slice is empty.
     Stream("I420", 40, 34, PREDICTED, 4, lambda header: header.predicted and header.fields == 2, "mixed"),
     Stream("I420", 35, 21, f"{PREDICTED} lossless=true", 2, lambda header: header.lossless),
     Stream("RGB", 35, 21, f"{PREDICTED} lossless=true", 2, lambda header: header.lossless),
     Stream("GRAY16_LE", 35, 21, f"{PREDICTED} lossless=true", 2, lambda header: header.lossless),
-    Stream("I420", 70, 50, "drop-planes=2", 1, lambda header: header.overlap),
-    Stream("I420", 70, 50, "key-int-max=3 bitrate=300 base-bitrate=100", 4, floor_inside),
+    Stream("I420", 70, 50, "drop-planes=2", 1, lambda header: header.lapped),
+    Stream("I420", 70, 50, "key-int-max=3 bitrate=300 base-bitrate=100", 4, base_layer_inside),
     Stream("I420", 40, 150, "key-int-max=3 intra-refresh=true quality=40", 5, lambda header: bool(header.refresh)),
     Stream("I420", 24, 97, "key-int-max=3 intra-refresh=true quality=40", 5, lambda header: bool(header.refresh),
            "interleaved"),
 ]
 
 EDITED_STREAMS = [
-    Stream("I420", 24, 140, "key-int-max=2 bitrate=250 base-bitrate=120", 4, floor_inside),
+    Stream("I420", 24, 140, "key-int-max=2 bitrate=250 base-bitrate=120", 4, base_layer_inside),
     Stream("I422_12LE", 34, 18, "key-int-max=2 quality=50", 4),
 ]
 

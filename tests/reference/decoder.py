@@ -6,7 +6,7 @@ from body import VECTOR_PLANE, Layer, read_body
 from conventions import Array, Invalid, divide_up
 from header import YCOCG, Header
 from layered import decode_field
-from prediction import predict, read_vectors
+from prediction import predict, read_mvs
 
 # The samples of each component.
 Picture = list[Array]
@@ -41,7 +41,7 @@ def make_prediction(header: Header, layers: list[Layer], reference: Picture) -> 
         rows, columns = (divide_up(size, header.motion_block)
                          for size in header.field_shape(header.components[0], field))
         in_slice = 128 // header.motion_block
-        vectors = np.concatenate([read_vectors(layer, min(rows - in_slice * index, in_slice), columns)
+        vectors = np.concatenate([read_mvs(layer, min(rows - in_slice * index, in_slice), columns)
                                   for index, (layer, _) in enumerate(field_slices(header, layers, field))])
         for component, target, source in zip(header.components, prediction, reference):
             target[field::header.fields] = predict(header, component, source[field::header.fields], vectors)
@@ -80,8 +80,8 @@ class Decoder:
 
         prediction = make_prediction(header, layers, self.reference)
         picture = make_picture(header, layers, prediction)
-        if header.floor:
-            within = [layer for layer in layers if layer.end <= header.floor]
+        if header.base_layer:
+            within = [layer for layer in layers if layer.end <= header.base_layer]
             self.reference = picture if within == layers else make_picture(header, within, prediction)
         self.shown = to_rgb(picture) if header.components == YCOCG else picture
         return self.shown

@@ -136,7 +136,7 @@ def _random_string(length: int, random: Random) -> list[int]:
     return [1] + _u(t, 5) + _u(length, t) + ([0, 1] if length > 16 else []) + random.choices([0, 1], k=length - 1)
 
 
-def random_steps(frame: bytes, random: Random) -> bytes:
+def random_passes(frame: bytes, random: Random) -> bytes:
     """Many planes, which make values wrap, in layers that are longer than an encoder's."""
     start = _u(random.randint(10, 28), 5)
     layers = [layer for layer in _layers(frame) if layer.plane == VECTOR_PLANE]
@@ -156,7 +156,7 @@ def _with_vectors(frame: bytes, widths: list[int], random: Random) -> bytes:
 
 
 def random_vectors(frame: bytes, random: Random) -> bytes:
-    """They reach far outside the picture, and wrap. A base frame gains a layer of them."""
+    """They reach far outside the picture, and wrap. A key frame gains a layer of them."""
     return _with_vectors(frame, [0, 0, 0, 1, 4, 8, 18], random)
 
 
@@ -169,11 +169,11 @@ def large_blocks(frame: bytes, random: Random) -> bytes:
     return with_field(_with_vectors(frame, [0, 0, 1, 4, 6], random), 32, bytes([frame[32] | 64]))
 
 
-def no_floor(frame: bytes, _: Random) -> bytes:
-    """The encoder's last extension is the floor, unless there is a refresh."""
+def no_base_layer(frame: bytes, _: Random) -> bytes:
+    """The encoder's last extension is the base layer, unless there is a refresh."""
     edited = with_field(frame, frame[5] - 10, _fixed(0))
-    if Header(edited).floor:
-        raise RuntimeError("the floor is not the last extension")
+    if Header(edited).base_layer:
+        raise RuntimeError("the base layer is not the last extension")
     return edited
 
 
@@ -182,11 +182,11 @@ def wrong_step(frame: bytes, random: Random) -> bytes:
 
 
 def wrong_coding(frame: bytes, random: Random) -> bytes:
-    """Flips lossless, overlap or predicted."""
+    """Flips lossless, lapped or predicted."""
     return with_field(frame, 34, bytes([frame[34] ^ random.choice([32, 64, 128])]))
 
 
 SHORTENED: list[Edit] = [cut, truncated, only_header, padded]
 DAMAGED: list[Edit] = [damaged, damaged_tail, damaged_head, damaged_header]
-WRONG: list[Edit] = [wrong_bits, short_layer, missing_layer, wrong_label, wrong_step, wrong_coding, random_steps,
-                     random_vectors, large_blocks, no_floor]
+WRONG: list[Edit] = [wrong_bits, short_layer, missing_layer, wrong_label, wrong_step, wrong_coding, random_passes,
+                     random_vectors, large_blocks, no_base_layer]

@@ -49,7 +49,7 @@ class Header:
         _require(checksum(frame[:self.size - 4]) == Bytes(frame, self.size - 4).fixed(4), "checksum")
         _require(version == 1, "version")
 
-        self.floor = 0
+        self.base_layer = 0
         self.refresh: tuple[int, int] | None = None
         reader = Bytes(frame[:self.size - 4], 6)
         self._read_fields(reader)
@@ -73,8 +73,8 @@ class Header:
         self.fields = 2 if self.interlacing == 1 or (self.interlacing == 2 and scan & 16) else 1
         _require(coding & 7 == 0, "method, for this decoder")
         _require(coding >> 3 & 3 == 1, "block size")
-        self.lossless, self.overlap, self.predicted = bool(coding & 32), bool(coding & 64), bool(coding & 128)
-        _require(not (self.overlap and self.predicted), "overlap")
+        self.lossless, self.lapped, self.predicted = bool(coding & 32), bool(coding & 64), bool(coding & 128)
+        _require(not (self.lapped and self.predicted), "lapped")
         self.step_code, self.tilt, self.bias = reader.fixed(2), reader.fixed(1), reader.fixed(1)
         _require(self.step_code <= 5376, "step code")
         frames, seconds = reader.varint(), reader.varint()
@@ -91,9 +91,9 @@ class Header:
         elif tag == 5:
             _require(content.varint() < 1 << 31, "buffer")
         elif tag == 6:
-            self.floor = content.fixed(4)
+            self.base_layer = content.fixed(4)
             content.take(2)  # reserve
-            _require(self.floor == 0 or self.floor >= self.size, "floor")
+            _require(self.base_layer == 0 or self.base_layer >= self.size, "base layer")
         elif tag == 7:
             self.refresh = content.fixed(2), content.fixed(2)
             _require(self.refresh[0] < self.refresh[1], "refresh")

@@ -4,10 +4,10 @@ import numpy as np
 
 from conventions import Array, divide_up, mul, wrap
 from header import Header
-from steps import Slice
+from passes import Slice
 from transform import inverse_transform
 
-OVERLAP_WEIGHTS = np.array([256, 256, 240, 232, 224, 220, 215, 211, 206, 198, 196, 193, 192, 189, 190])
+LAPPED_WEIGHTS = np.array([256, 256, 240, 232, 224, 220, 215, 211, 206, 198, 196, 193, 192, 189, 190])
 DIAGONALS = np.add.outer(np.arange(8), np.arange(8))[:, :, None, None]
 
 
@@ -25,10 +25,10 @@ def values(header: Header, state: Slice, dc: bool) -> Array:
     width = 32 if dc else value_width(header)
     d = 0 * DIAGONALS if dc else DIAGONALS
     step = (256 + (header.step_code & 255)) << (header.step_code >> 8)
-    w = OVERLAP_WEIGHTS[d] if header.overlap else 256
+    w = LAPPED_WEIGHTS[d] if header.lapped else 256
     q = np.clip((step * w * (256 + header.tilt * d)) >> 16, 256, 1 << (working_depth(header) + 10))
 
-    p = (state.steps_left + DIAGONALS) // 15
+    p = (state.passes_left + DIAGONALS) // 15
     k = wrap(state.magnitude[tiles] >> p, width)
     m = wrap(k << p, width)
     a = np.where(k == 1, 97, 118)
@@ -62,7 +62,7 @@ def decode_slice(header: Header, tiles: list[Array], layers: list[bytes]) -> Non
     picture = values(header, state, dc=False)
     if dc_tiles:
         dc_blocks = values(header, state, dc=True).transpose(0, 3, 4, 1, 2).reshape(-1, 8, 8)[:len(tiles)]
-        picture[:, 0, 0] = wrap(inverse_transform(dc_blocks, 32, overlap=False), value_width(header))
+        picture[:, 0, 0] = wrap(inverse_transform(dc_blocks, 32, lapped=False), value_width(header))
     for tile, found in zip(tiles, picture):
         tile[:] = found.transpose(2, 0, 3, 1).reshape(64, 64)[:tile.shape[0], :tile.shape[1]]
 
@@ -76,7 +76,7 @@ def decode_field(header: Header, slices: list[list[bytes]], prediction: list[Arr
     samples = []
     for component, whole, predicted in zip(header.components, coefficients, prediction):
         rows, columns = predicted.shape
-        value = inverse_transform(whole, value_width(header), header.overlap, header.lossless)[:rows, :columns]
+        value = inverse_transform(whole, value_width(header), header.lapped, header.lossless)[:rows, :columns]
         fraction = 0 if header.lossless else working_depth(header) - component.depth
         rounded = (value + (1 << fraction >> 1)) >> fraction
         samples.append(np.clip(rounded + predicted, 0, (1 << component.depth) - 1))

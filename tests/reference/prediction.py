@@ -1,4 +1,4 @@
-"""docs/format.md, "Prediction": from "Vectors" to "Refresh"."""
+"""docs/format.md, "Prediction": from "Motion vectors" to "Intra refresh"."""
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def _moved(start: int, code: int) -> int:
     return (start + signed + 32768) % 65536 - 32768
 
 
-def read_vectors(layer: bytes, rows: int, columns: int) -> Array:
+def read_mvs(layer: bytes, rows: int, columns: int) -> Array:
     """A slice's vectors, by row, column and axis."""
     bits = Bits(layer)
     vectors: list[Vector] = []

@@ -65,12 +65,12 @@ def unfilter(values: Array, width: int) -> Array:
     return wrap(result, width)
 
 
-def inverse_transform(coefficients: Array, width: int, overlap: bool, lossless: bool = False) -> Array:
+def inverse_transform(coefficients: Array, width: int, lapped: bool, lossless: bool = False) -> Array:
     """Rows and then columns of the last two axes."""
     values = coefficients
     for _ in range(2):
         values = (lossless_idct if lossless and width == 16 else idct)(values, width)
-        if overlap:
+        if lapped:
             values = unfilter(values, width)
         values = values.swapaxes(-1, -2)
     return values

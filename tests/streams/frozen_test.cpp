@@ -7,8 +7,8 @@
 #include <sstream>
 #include <tuple>
 
-#include "base/checksum.h"
 #include "picture/layout.h"
+#include "runtime/checksum.h"
 #include "support/streams.h"
 #include "tpc/parser.h"
 

@@ -3,7 +3,7 @@
 
 #include <stdexcept>
 
-#include "base/code_path.h"
+#include "runtime/code_path.h"
 #include "support/pictures.h"
 #include "tpc/decoder.h"
 #include "tpc/encoder.h"

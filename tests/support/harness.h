@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "handles.h"
+#include "gobject/handles.h"
 #include "support/pictures.h"
 
 namespace tpc::test {

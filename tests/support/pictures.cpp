@@ -71,7 +71,7 @@ Footage::Footage(const std::string& path, const VideoFormat& format, int frames,
   const std::string size = std::to_string(format.width) + ":" + std::to_string(format.height);
   const std::string command = "ffmpeg -v error -nostdin -i '" + path + "' -vf \"" + filters + ",scale=" + size +
                               ":force_original_aspect_ratio=increase:flags=lanczos,crop=" + size +
-                              ":exact=1,settb=1/30,setpts=N\" -r 30 -frames:v " + std::to_string(frames) +
+                              ":exact=1,settb=1/30,setpts=N,fps=30\" -frames:v " + std::to_string(frames) +
                               " -pix_fmt " + ffmpeg_name(format.pixel_format) + " -f rawvideo -";
   pipe_.reset(popen(command.c_str(), "r"));
 }

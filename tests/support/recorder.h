@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "shared.h"
+#include "gobject/shared.h"
 #include "support/harness.h"
 
 namespace tpc::test {

@@ -12,8 +12,8 @@
 namespace tpc {
 
 struct CutterSettings {
-  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its share of this. 0: no limit.
-  int drop_planes = 0;             // It stops at the floor of a frame that others are predicted from.
+  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its budget of this. 0: no limit.
+  int drop_planes = 0;             // It stops at the base layer of a frame that others are predicted from.
   std::uint32_t vbv_ms = 0;        // As the encoder's. 0: the one that the stream states.
 
   Reserved<8> reserved{};
@@ -21,9 +21,9 @@ struct CutterSettings {
 
 struct CutterOutput {
   CutFrame frame;
-  bool skipped = false;         // The share was too small for a picture: send nothing. It is saved for the next frame.
+  bool skipped = false;         // The budget was too small for a picture: send nothing. It is saved for the next frame.
   bool planes_ignored = false;  // `drop_planes` did nothing, because this method's layers are not planes.
-  bool below_floor = false;     // The bitrate is too low for this frame's floor, so the decoder will drift.
+  bool below_floor = false;     // The bitrate is too low for this frame's base layer, so the decoder will drift.
 
   Reserved<3> reserved{};
   // `drop_planes` has done nothing to several frames in a row, because later frames predict from the whole of them.

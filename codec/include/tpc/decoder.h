@@ -26,8 +26,8 @@ struct DecodedFrame {
   Status damage;          // If not ok, the cause; the picture is that of the bytes before the damage.
   bool repeated = false;  // Damage left too little, and the picture is the last one again.
 
-  // The picture is predicted from another than the encoder's, since a frame was lost or cut below its floor. Ask the
-  // sender for a base frame; that or a whole refresh sweep ends it.
+  // The picture is predicted from another than the encoder's, since a frame was lost or cut below its base layer. Ask
+  // the sender for a key frame; that or a whole refresh sweep ends it.
   bool drifting = false;
   Reserved<3> reserved{};
   // The decoder has had neither a key frame nor a sweep since it was made or reset, so part of the picture is missing.

@@ -19,11 +19,12 @@ inline constexpr std::uint32_t kMaxVbvMs = 10000;
 
 // The settings that may change between any two frames.
 struct Rate {
-  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its share of this. 0: use `quality`.
+  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its budget of this. 0: use `quality`.
   int quality = 85;                // 1 to 100: about the PSNR that libjpeg gives photographs at the same number.
   int drop_planes = 0;             // Leave out this many of the lowest planes, up to kMaxDropPlanes.
 
-  // Predict only from this much of each frame, the floor, so that any cut down to it is free of drift. 0: from all.
+  // Predict only from this much of each frame, the base layer, so that any cut down to it is free of drift. 0: from
+  // all.
   std::uint32_t base_bitrate_kbps = 0;
 
   Reserved<8> reserved{};
@@ -36,11 +37,11 @@ struct EncoderSettings {
   int block_size = 8;  // 4, 8 or 16. The methods diagonal and truncated take all three, the others only 8.
   int threads = 0;     // Up to kMaxThreads. 0: as many as help. The bytes never depend on it.
 
-  int key_int_max = 1;  // The greatest distance between base frames. 1: every frame stands alone. 0: two seconds.
-  bool intra_refresh = false;  // Refresh a moving stripe over `key_int_max` frames instead of sending base frames.
+  int key_int_max = 1;         // The greatest distance between key frames. 1: every frame stands alone. 0: two seconds.
+  bool intra_refresh = false;  // Refresh a moving stripe over `key_int_max` frames instead of sending key frames.
 
-  // The size of a buffer, in milliseconds of the bitrate, from which frames may exceed their share. 0: none, or 500 if
-  // base and predicted frames alternate. At most kMaxVbvMs.
+  // The size of a buffer, in milliseconds of the bitrate, from which frames may exceed their budget. 0: none, or 500 if
+  // key frames and predicted frames alternate. At most kMaxVbvMs.
   std::uint32_t vbv_ms = 0;
 
   Reserved<16> reserved{};
@@ -63,14 +64,29 @@ struct FrameOptions {
   bool picture_lost = false;
 };
 
+// Why a frame is a key frame.
+enum class KeyFrameReason : std::uint8_t {
+  none,          // It is a predicted frame.
+  first,         // There is nothing to predict from.
+  interval,      // `key_int_max` calls for it.
+  forced,        // FrameOptions::force_base.
+  picture_lost,  // FrameOptions::picture_lost.
+  scene_cut,     // Prediction would save too little.
+  interlacing,   // A stream of mixed interlacing went from fields to whole pictures, or back.
+};
+
+// As a phrase for a log, such as "scene cut".
+[[nodiscard]] TPC_API const char* name(KeyFrameReason reason);
+
 struct EncodedFrame {
-  // Valid until the encoder's next call. Empty if the share was too small for a picture: the frame is skipped and its
-  // share saved for the next.
+  // Valid until the encoder's next call. Empty if the budget was too small for a picture: the frame is skipped and its
+  // budget is saved for the next.
   Bytes bytes;
-  bool cut = false;         // Layers were dropped to fit the share or `drop_planes`.
+  bool cut = false;         // Layers were dropped to fit the budget or `drop_planes`.
   bool seek_point = false;  // As FrameInfo::seek_point().
 
-  Reserved<4> reserved{};
+  Reserved<3> reserved{};
+  KeyFrameReason key_frame_reason = KeyFrameReason::none;
 };
 
 // One thread at a time may call an encoder. After the first frame it allocates nothing.

@@ -48,9 +48,10 @@ struct FrameInfo {
   std::size_t header_size = 0;
   std::size_t size = 0;  // The length stated, header included. Fewer bytes than this are a cut frame.
 
-  bool predicted = false;      // The frame depends on the one before. Otherwise it is a base frame.
-  std::size_t floor_size = 0;  // The prefix, header included, from which the next frame is predicted. 0: none is.
-  int sweep_length = 0;        // With a rolling refresh, the frames in one sweep; otherwise 0.
+  bool predicted = false;  // The frame depends on the one before. Otherwise it is a key frame.
+  // The size of the base layer: the prefix, header included, that the next frame predicts from. 0 if no frame does.
+  std::size_t floor_size = 0;
+  int sweep_length = 0;  // With a rolling refresh, the frames in one sweep; otherwise 0.
   int sweep_position = 0;
   std::uint32_t vbv_ms = 0;  // The time over which the encoder held its bitrate. 0: one frame.
 
@@ -62,6 +63,10 @@ struct FrameInfo {
 
 // Reads the header at the start of `frame`.
 TPC_API Result<FrameInfo> inspect(Bytes frame);
+
+// The size of the head of `frame`: its header and the first layer of every slice. That is the shortest prefix that
+// shows the whole picture.
+TPC_API Result<std::size_t> head_size(Bytes frame);
 
 struct LayerInfo {
   std::size_t offset = 0;  // From the start of the frame to the layer's data.
@@ -96,8 +101,8 @@ struct CutFrame {
   [[nodiscard]] std::size_t size() const { return header_size + body.size(); }
 };
 
-// Keeps the longest prefix of whole layers within `limits`; `drop_planes` stops at the floor. With no limits, mends the
-// header of a short frame.
+// Keeps the longest prefix of whole layers within `limits`; `drop_planes` stops at the base layer. With no limits,
+// mends the header of a short frame.
 TPC_API Result<CutFrame> cut(Bytes frame, const CutLimits& limits = {});
 
 }  // namespace tpc

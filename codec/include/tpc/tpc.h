@@ -18,6 +18,10 @@ extern "C" {
 // A time or duration that is not known.
 #define TPC_NO_TIME INT64_MIN
 
+// The release of the library that is running: as text such as "1.2.3", and as a number such as 10203.
+TPC_API const char* tpc_version(void);
+TPC_API int tpc_version_number(void);
+
 // Treat a value that is not listed as a failure too.
 typedef enum tpc_status {
   TPC_OK = 0,
@@ -87,9 +91,9 @@ typedef enum tpc_key {
   TPC_BITRATE = 0,                // Encoder and cutter, live. In kbit/s; 0, the default, for no limit.
   TPC_QUALITY = 1,                // Encoder, live. 1 to 100, default 85; used without a bitrate.
   TPC_DROP_PLANES = 2,            // Encoder and cutter, live. 0 to 31 of the lowest planes to leave out.
-  TPC_BASE_BITRATE = 3,           // Encoder, live. The floor of predicted frames in kbit/s; 0 for the whole frame.
+  TPC_BASE_BITRATE = 3,           // Encoder, live. The base layer of predicted frames in kbit/s; 0 for the whole frame.
   TPC_VBV_MS = 4,                 // Encoder; cutter, live; frame. The milliseconds over which the bitrate holds.
-  TPC_KEY_INT_MAX = 5,            // Encoder. Base frames are at most this far apart. Default 1; 0 for 2 s.
+  TPC_KEY_INT_MAX = 5,            // Encoder. Key frames are at most this far apart. Default 1; 0 for 2 s.
   TPC_INTRA_REFRESH = 6,          // Encoder. 0 or 1.
   TPC_LOSSLESS = 7,               // Encoder and frame. 0 or 1.
   TPC_METHOD = 8,                 // Encoder and frame. A tpc_method.
@@ -108,7 +112,7 @@ typedef enum tpc_key {
   TPC_WIDTH = 41,
   TPC_HEIGHT = 42,
   TPC_SIZE = 43,         // The bytes that the header states. In a file, the next frame starts after them.
-  TPC_FLOOR_SIZE = 44,   // The prefix from which the next frame is predicted, or 0.
+  TPC_FLOOR_SIZE = 44,   // The base layer's bytes: the prefix that the next frame predicts from, or 0.
   TPC_NUMBER = 45,       // Counts frames, and wraps at 65536.
   TPC_TIME_NS = 46,      // Or TPC_NO_TIME.
   TPC_DURATION_NS = 47,  // Or TPC_NO_TIME.
@@ -125,14 +129,14 @@ TPC_API tpc_encoder* tpc_encoder_new(void);
 TPC_API void tpc_encoder_free(tpc_encoder* encoder);
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_set(tpc_encoder* encoder, int key, int64_t value);
 
-// Makes the next frame a base frame.
+// Makes the next frame a key frame.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_force_base(tpc_encoder* encoder);
 
 // Says that a viewer has lost a frame or joined late. The encoder heals its picture without spoiling the others'.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_report_loss(tpc_encoder* encoder);
 
 // The first picture that is taken fixes the size and pixel format. Either time may be TPC_NO_TIME. `frame` has size 0
-// if its share was too small for a picture: it is skipped, and the share saved for the next.
+// if its budget was too small for a picture: it is skipped, and the budget saved for the next.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encode(tpc_encoder* encoder, const tpc_picture* picture, int64_t time_ns,
                                              int64_t duration_ns, tpc_frame* frame);
 
@@ -142,12 +146,15 @@ typedef struct tpc_decoder tpc_decoder;
 #define TPC_DECODED_CUT 1U          // The frame was shorter than its header states.
 #define TPC_DECODED_DAMAGED 2U      // The picture is that of the bytes before the damage.
 #define TPC_DECODED_REPEATED 4U     // Damage left too little, and the picture is the last one again.
-#define TPC_DECODED_DRIFTING 8U     // A frame was lost or cut below its floor. Ask the sender for a base frame.
+#define TPC_DECODED_DRIFTING 8U     // A frame was lost or cut below its base layer. Ask the sender for a key frame.
 #define TPC_DECODED_INCOMPLETE 16U  // No key frame or sweep has come yet, so part of the picture is missing.
 
 TPC_API tpc_decoder* tpc_decoder_new(void);
 TPC_API void tpc_decoder_free(tpc_decoder* decoder);
 TPC_API TPC_MUST_CHECK tpc_status tpc_decoder_set(tpc_decoder* decoder, int key, int64_t value);
+
+// Forgets all earlier frames, as after a seek. Its options stay.
+TPC_API TPC_MUST_CHECK tpc_status tpc_decoder_reset(tpc_decoder* decoder);
 
 // `picture` gets the size and pixel format that the encoder was given, which a later release may have added. `flags`
 // may be NULL.

@@ -12,9 +12,9 @@ namespace tpc::layered {
 namespace {
 
 // How many rows of a tile's coefficients can be other than zero. The DCs are in the first.
-int rows_in_use(const Basis& basis) {
+int rows_in_use(const PlaneCounts& plane_counts) {
   int rows = 1;
-  for (int d = 1; d < kDiagonals; ++d) rows = basis[d] != 0 ? d + 1 : rows;
+  for (int d = 1; d < kDiagonals; ++d) rows = plane_counts[d] != 0 ? d + 1 : rows;
   return std::min(rows, 8);
 }
 
@@ -37,8 +37,8 @@ class alignas(kApart) SliceDecoder {
     const Bands predictions = frame.slicing.bands(frame.prediction, slice);
     const bool residual = frame.residual();
     planes_.start(bands, residual);
-    const bool sound = reader_.read(layers, planes_);
-    const Multipliers multipliers = make_multipliers(frame.coding, kWide, reader_.steps_left());
+    const bool valid = reader_.read(layers, planes_);
+    const Multipliers multipliers = make_multipliers(frame.coding, kWide, reader_.passes_left());
     const auto rebuild = plane_kernels<T>(path_).rebuild;
 
     int count = 0;
@@ -52,8 +52,8 @@ class alignas(kApart) SliceDecoder {
         const int index = planes_.dc_tiles() + count;
         ahead.fetch();
         prediction_ahead.fetch();
-        const int rows = rows_in_use(planes_.basis(index));
-        rebuild(planes_.words(index), planes_.basis(index), multipliers, synthesis_.rows_to_fill(rows),
+        const int rows = rows_in_use(planes_.plane_counts(index));
+        rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, synthesis_.rows_to_fill(rows),
                 synthesis_.tile());
         if (!residual) take_dcs(*dcs_, count % kBlocksInTile, synthesis_.tile());
         ahead.fetch();
@@ -61,15 +61,15 @@ class alignas(kApart) SliceDecoder {
         synthesis_.add_tile(rows);
       }
     }
-    return sound;
+    return valid;
   }
 
  private:
   static constexpr bool kWide = sizeof(T) == 4;
 
   void rebuild_dcs(const Coding& coding, int index) {
-    const Multipliers multipliers = make_dc_multipliers(coding, kWide, reader_.steps_left());
-    plane_kernels<i32>(path_).rebuild(planes_.words(index), planes_.basis(index), multipliers, 8, *dcs_);
+    const Multipliers multipliers = make_dc_multipliers(coding, kWide, reader_.passes_left());
+    plane_kernels<i32>(path_).rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, 8, *dcs_);
     inverse_dc_transform(transform_kernels<i32>(path_), *dcs_);
   }
 

@@ -42,7 +42,7 @@ class alignas(kApart) SliceEncoder {
           ahead.fetch();
           prediction_ahead.fetch();
           const int index = planes_.dc_tiles() + count;
-          split(tile, residual ? 0 : 1, dividers, planes_.words(index), planes_.basis(index));
+          split(tile, residual ? 0 : 1, dividers, planes_.words(index), planes_.plane_counts(index));
           if (!residual)
             keep_dcs(tile, count, blocks_inside(x, band.component.width), blocks_inside(y, band.bottom), frame.coding);
           prediction_ahead.fetch();
@@ -65,7 +65,7 @@ class alignas(kApart) SliceEncoder {
     if (lane < kBlocksInTile - 1 && planes_.dc_tiles() + count < planes_.tiles() - 1) return;
     forward_dc_transform(transform_kernels<i32>(path_), *dcs_);
     plane_kernels<i32>(path_).split(*dcs_, 0, make_dc_dividers(coding, kWide), planes_.words(index),
-                                    planes_.basis(index));
+                                    planes_.plane_counts(index));
   }
 
   CodePath path_;

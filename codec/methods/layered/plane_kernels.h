@@ -1,8 +1,8 @@
 // Between a tile's coefficients and its bit planes.
 #pragma once
 
-#include "base/code_path.h"
 #include "methods/layered/quantiser.h"
+#include "runtime/code_path.h"
 #include "transform/transform_kernels.h"
 
 namespace tpc::layered {
@@ -10,10 +10,12 @@ namespace tpc::layered {
 template <class T>
 struct PlaneKernels {
   // Quantises the diagonals from `first_diagonal` on. One with no strong coefficient counts as zero.
-  void (*split)(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words, Basis& basis);
+  void (*split)(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words,
+                PlaneCounts& plane_counts);
 
   // Fills at least the first `rows` rows of coefficients, in which every diagonal with planes must lie.
-  void (*rebuild)(TileWords words, const Basis& basis, const Multipliers& multipliers, int rows, Tile<T>& tile);
+  void (*rebuild)(TileWords words, const PlaneCounts& plane_counts, const Multipliers& multipliers, int rows,
+                  Tile<T>& tile);
 };
 
 template <class T>

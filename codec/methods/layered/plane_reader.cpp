@@ -22,24 +22,24 @@ void PlaneReader::String::scatter(const BitKernels& kernels, const u64* masks, s
 
 PlaneReader::PlaneReader(CodePath path, int most_tiles)
     : bits_(bit_kernels(path)),
-      steps_(step_kernels(path)),
+      passes_(pass_kernels(path)),
       pair_code_(bits_, SlicePlanes::max_string_size(most_tiles)),
       starting_(words_for(most_tiles) + kSpareWords) {
   const size_t string_words =
-      words_for(SlicePlanes::max_string_size(most_tiles) + SlicePlanes::max_step_size(most_tiles)) + 1 + kSpareWords;
+      words_for(SlicePlanes::max_string_size(most_tiles) + SlicePlanes::max_pass_size(most_tiles)) + 1 + kSpareWords;
   string_words_ = Buffer<u64>(strings_.size() * string_words);
   for (size_t i = 0; i < strings_.size(); ++i) strings_[i].words = &string_words_[i * string_words];
 }
 
 bool PlaneReader::read(std::span<const Layer> layers, SlicePlanes& planes) {
   std::fill_n(planes.words(0).negative(), planes.tiles() * kArrayWords, 0);
-  steps_left_ = 0;
+  passes_left_ = 0;
   for (const Layer& layer : layers) {
     BitReader in(layer.bytes);
     if (&layer == layers.data()) {
       const auto plane_count = static_cast<int>(in.get(kPlaneCountBits));
       if (plane_count > kMaxPlanes) return false;
-      steps_left_ = plane_count * kDiagonals;
+      passes_left_ = plane_count * kDiagonals;
     }
     if (!read_layer(in, planes)) return false;
   }
@@ -47,38 +47,38 @@ bool PlaneReader::read(std::span<const Layer> layers, SlicePlanes& planes) {
 }
 
 bool PlaneReader::read_layer(BitReader& in, SlicePlanes& planes) {
-  const size_t steps = size_t{in.get_golomb()} + 1;
-  if (steps > static_cast<size_t>(steps_left_)) return false;
+  const size_t passes = size_t{in.get_golomb()} + 1;
+  if (passes > static_cast<size_t>(passes_left_)) return false;
   const size_t max_size =
-      std::min(SlicePlanes::max_string_size(planes.tiles()), steps * SlicePlanes::max_step_size(planes.tiles()));
+      std::min(SlicePlanes::max_string_size(planes.tiles()), passes * SlicePlanes::max_pass_size(planes.tiles()));
   for (size_t i = 0; i < kCodedStrings; ++i) strings_[i].restart(pair_code_.read(in, max_size, strings_[i].words));
   if (in.failed()) return false;
   String& raw = strings_.back();
   raw.restart(std::min(in.bits_left(), max_size));
   in.get_string(raw.words, raw.size);
 
-  for (size_t i = 0; i < steps; ++i) {
-    --steps_left_;
-    read_step(planes, steps_left_ / kDiagonals, kDiagonals - 1 - steps_left_ % kDiagonals);
+  for (size_t i = 0; i < passes; ++i) {
+    --passes_left_;
+    read_pass(planes, passes_left_ / kDiagonals, kDiagonals - 1 - passes_left_ % kDiagonals);
   }
   return true;
 }
 
-void PlaneReader::read_step(SlicePlanes& planes, int plane, int diagonal) {
+void PlaneReader::read_pass(SlicePlanes& planes, int plane, int diagonal) {
   const auto idle = planes.idle_tiles(diagonal);
   std::fill_n(starting_.data(), planes.set_words(), 0);
   for (size_t i = 0; i < kFlagStrings; ++i) strings_[i].scatter(bits_, idle[i], planes.set_words(), starting_.data());
   planes.start_diagonal(plane, diagonal, starting_.data());
 
-  const Step step = planes.step(plane, diagonal);
-  if (step.tiles.empty()) return;
-  const StepLists& lists = planes.lists();
-  steps_.classify(step, lists);
+  const Pass pass = planes.pass(plane, diagonal);
+  if (pass.tiles.empty()) return;
+  const PassLists& lists = planes.lists();
+  passes_.classify(pass, lists);
   for (size_t i = 0; i < kClasses; ++i) {
-    strings_[kFlagStrings + i].scatter(bits_, lists.classes[i], step.word_count(), lists.significant);
+    strings_[kFlagStrings + i].scatter(bits_, lists.classes[i], pass.word_count(), lists.significant);
   }
-  strings_.back().scatter(bits_, lists.significant, step.word_count(), lists.raw);
-  steps_.apply(step, lists);
+  strings_.back().scatter(bits_, lists.significant, pass.word_count(), lists.raw);
+  passes_.apply(pass, lists);
 }
 
 }  // namespace tpc::layered

@@ -18,7 +18,7 @@ class PlaneReader {
   bool read(std::span<const Layer> layers, SlicePlanes& planes);
 
   // Steps that the layers read did not reach.
-  [[nodiscard]] int steps_left() const { return steps_left_; }
+  [[nodiscard]] int passes_left() const { return passes_left_; }
 
  private:
   // A decoded string, which goes on as zeros for ever.
@@ -33,15 +33,15 @@ class PlaneReader {
   };
 
   bool read_layer(BitReader& in, SlicePlanes& planes);
-  void read_step(SlicePlanes& planes, int plane, int diagonal);
+  void read_pass(SlicePlanes& planes, int plane, int diagonal);
 
   const BitKernels& bits_;
-  const StepKernels& steps_;
+  const PassKernels& passes_;
   PairCode pair_code_;
   Buffer<u64> starting_;
   Buffer<u64> string_words_;
   std::array<String, kCodedStrings + 1> strings_;  // The raw bits last.
-  int steps_left_ = 0;
+  int passes_left_ = 0;
 };
 
 }  // namespace tpc::layered

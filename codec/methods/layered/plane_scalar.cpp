@@ -20,8 +20,9 @@ u64 word_of(const T (&blocks)[kBlocksInTile], const Test& test) {
 }
 
 template <class T>
-void split(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words, Basis& basis) {
-  basis = {};
+void split(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words,
+           PlaneCounts& plane_counts) {
+  plane_counts = {};
   for (int d = first_diagonal; d < kDiagonals; ++d) {
     const Divider& divider = dividers[d];
     T largest = 0;
@@ -29,14 +30,14 @@ void split(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, Ti
       for (const T value : tile.values[coefficient_index(d, i)]) largest = std::max(largest, size_of(value));
     }
     if (largest < divider.strong) continue;
-    basis[d] = static_cast<u8>(std::bit_width(divider.magnitude(largest)));
+    plane_counts[d] = static_cast<u8>(std::bit_width(divider.magnitude(largest)));
 
     for (int i = 0; i < diagonal_length(d); ++i) {
       const auto& blocks = tile.values[coefficient_index(d, i)];
       const int at = kDiagonalStart[d] + i;
       words.negative()[at] = word_of(blocks, [](T value) { return value < 0; });
       words.strong()[at] = word_of(blocks, [&](T value) { return size_of(value) >= divider.strong; });
-      for (int plane = 0; plane < basis[d]; ++plane) {
+      for (int plane = 0; plane < plane_counts[d]; ++plane) {
         words.plane(plane)[at] =
             word_of(blocks, [&](T value) { return (divider.magnitude(size_of(value)) >> plane & 1) != 0; });
       }
@@ -54,13 +55,14 @@ T coefficient(T known, bool negative, const Multiplier& by) {
 }
 
 template <class T>
-void rebuild(TileWords words, const Basis& basis, const Multipliers& multipliers, int /*rows*/, Tile<T>& tile) {
+void rebuild(TileWords words, const PlaneCounts& plane_counts, const Multipliers& multipliers, int /*rows*/,
+             Tile<T>& tile) {
   for (int d = 0; d < kDiagonals; ++d) {
     for (int i = 0; i < diagonal_length(d); ++i) {
       const int at = kDiagonalStart[d] + i;
       for (int block = 0; block < kBlocksInTile; ++block) {
         u64 known = 0;
-        for (int plane = basis[d] - 1; plane >= multipliers[d].lowest_plane; --plane) {
+        for (int plane = plane_counts[d] - 1; plane >= multipliers[d].lowest_plane; --plane) {
           known = 2 * known + (words.plane(plane)[at] >> block & 1);
         }
         const bool negative = (words.negative()[at] >> block & 1) != 0;

@@ -1,6 +1,7 @@
 #include "methods/layered/plane_writer.h"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace tpc::layered {
@@ -12,8 +13,8 @@ class LayerPacing {
  public:
   explicit LayerPacing(int slices) : growth_percent_(std::min<size_t>(40, size_t{5} * slices)) {}
 
-  bool ends_layer(size_t step_size, int diagonal) {
-    open_ += step_size;
+  bool ends_layer(size_t pass_size, int diagonal) {
+    open_ += pass_size;
     const size_t target = std::max(std::min(kSmallest + closed_, kSmall), closed_ * growth_percent_ / 100);
     // Dropping planes is keeping a prefix, so a layer ends with its plane, once the slice has begun in earnest. The
     // last diagonals add little, and so wait for that.
@@ -44,7 +45,7 @@ constexpr size_t kBitsForPosition = 4;
 
 PlaneWriter::PlaneWriter(CodePath path, int most_tiles)
     : bits_(bit_kernels(path)),
-      steps_(step_kernels(path)),
+      passes_(pass_kernels(path)),
       pair_code_(bits_, SlicePlanes::max_string_size(most_tiles)),
       starts_(size_t{kMaxPlanes} * kDiagonals * words_for(most_tiles) + kSpareWords) {
   const size_t max_size = SlicePlanes::max_string_size(most_tiles);
@@ -64,7 +65,7 @@ int PlaneWriter::find_starts(const SlicePlanes& planes) {
   int count = 0;
   for (int tile = 0; tile < planes.tiles(); ++tile) {
     for (int d = 0; d < kDiagonals; ++d) {
-      const int own = planes.basis(tile)[d];
+      const int own = planes.plane_counts(tile)[d];
       starting_tiles(planes, std::max(own - 1, 0), d)[tile / 64] |= u64{own > 0} << (tile % 64);
       count = std::max(count, own);
     }
@@ -72,22 +73,22 @@ int PlaneWriter::find_starts(const SlicePlanes& planes) {
   return count;
 }
 
-size_t PlaneWriter::write_step(SlicePlanes& planes, int plane, int diagonal) {
+size_t PlaneWriter::write_pass(SlicePlanes& planes, int plane, int diagonal) {
   const u64* starting = starting_tiles(planes, plane, diagonal);
   const auto idle = planes.idle_tiles(diagonal);
   for (size_t i = 0; i < kFlagStrings; ++i) bits_.gather(starting, idle[i], planes.set_words(), strings_[i]);
   planes.start_diagonal(plane, diagonal, starting);
 
-  const Step step = planes.step(plane, diagonal);
-  if (step.tiles.empty()) return 0;
-  const StepLists& lists = planes.lists();
-  steps_.encode(step, lists);
+  const Pass pass = planes.pass(plane, diagonal);
+  if (pass.tiles.empty()) return 0;
+  const PassLists& lists = planes.lists();
+  passes_.encode(pass, lists);
   for (size_t i = 0; i < kClasses; ++i) {
-    bits_.gather(lists.significant, lists.classes[i], step.word_count(), strings_[kFlagStrings + i]);
+    bits_.gather(lists.significant, lists.classes[i], pass.word_count(), strings_[kFlagStrings + i]);
   }
   BitWriter& raw = strings_.back();
   const size_t raw_before = raw.size();
-  bits_.gather(lists.raw, lists.significant, step.word_count(), raw);
+  bits_.gather(lists.raw, lists.significant, pass.word_count(), raw);
 
   const size_t significant = raw.size() - raw_before;
   return significant + kBitsForPosition * (significant - std::exchange(significant_counts_[diagonal], significant));
@@ -99,7 +100,7 @@ void PlaneWriter::finish_layer() {
   for (BitWriter& string : strings_) string.clear();
 }
 
-// A frame is skipped if its share cannot hold the first layers, and in a regular pattern a single step can be huge.
+// A frame is skipped if its budget cannot hold the first layers, and in a regular pattern a single step can be huge.
 // Such a slice starts with a layer that holds one empty plane.
 void PlaneWriter::start_slice(int plane_count, bool huge, LayerStore& layers) {
   layer_.clear();
@@ -113,27 +114,28 @@ void PlaneWriter::start_slice(int plane_count, bool huge, LayerStore& layers) {
 
 void PlaneWriter::write(SlicePlanes& planes, int slices, LayerStore& layers) {
   const int plane_count = find_starts(planes);
-  const size_t fullest = SlicePlanes::max_string_size(planes.tiles()) - SlicePlanes::max_step_size(planes.tiles());
+  assert(plane_count <= kMaxPlanes);
+  const size_t fullest = SlicePlanes::max_string_size(planes.tiles()) - SlicePlanes::max_pass_size(planes.tiles());
   significant_counts_ = {};
 
   LayerPacing pacing(slices);
-  int steps = 0;
+  int passes = 0;
   bool first = true;
   for (int plane = plane_count - 1; plane >= 0; --plane) {
     for (int diagonal = 0; diagonal < kDiagonals; ++diagonal) {
-      ++steps;
-      const bool paced = pacing.ends_layer(write_step(planes, plane, diagonal), diagonal);
+      ++passes;
+      const bool paced = pacing.ends_layer(write_pass(planes, plane, diagonal), diagonal);
       const bool full = std::ranges::any_of(strings_, [&](const BitWriter& string) { return string.size() > fullest; });
       if (!paced && !full && (plane > 0 || diagonal < kDiagonals - 1)) continue;
 
       if (std::exchange(first, false))
         start_slice(plane_count, pacing.closed() > kLargestFirstLayer + 8 * planes.tiles(), layers);
-      layer_.put_golomb(steps - 1);
+      layer_.put_golomb(passes - 1);
       finish_layer();
-      const int first_diagonal = std::max(0, diagonal + 1 - steps);
+      const int first_diagonal = std::max(0, diagonal + 1 - passes);
       layers.add(layer_.bytes(), plane, first_diagonal + diagonal);
       layer_.clear();
-      steps = 0;
+      passes = 0;
     }
   }
 }

@@ -22,12 +22,12 @@ class PlaneWriter {
   [[nodiscard]] u64* starting_tiles(const SlicePlanes& planes, int plane, int diagonal) const;
 
   // Returns an estimate of the bits that the step will take.
-  size_t write_step(SlicePlanes& planes, int plane, int diagonal);
+  size_t write_pass(SlicePlanes& planes, int plane, int diagonal);
   void start_slice(int plane_count, bool huge, LayerStore& layers);
   void finish_layer();
 
   const BitKernels& bits_;
-  const StepKernels& steps_;
+  const PassKernels& passes_;
   PairCode pair_code_;
   Buffer<u64> starts_;
   Buffer<u64> string_words_;

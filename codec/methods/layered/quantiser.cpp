@@ -6,14 +6,14 @@
 namespace tpc::layered {
 namespace {
 
-// The inverse edge filter weakens low frequencies. Steps in these proportions, in 256ths, put the same error into the
-// picture from every diagonal.
-constexpr std::array<u64, kDiagonals> kOverlapWeights{256, 256, 240, 232, 224, 220, 215, 211,
-                                                      206, 198, 196, 193, 192, 189, 190};
+// The inverse lapping filter weakens low frequencies. Steps in these proportions, in 256ths, put the same error into
+// the picture from every diagonal.
+constexpr std::array<u64, kDiagonals> kLappedWeights{256, 256, 240, 232, 224, 220, 215, 211,
+                                                     206, 198, 196, 193, 192, 189, 190};
 
 // In 256ths of a working unit.
 u32 step_of(const Coding& coding, bool wide_lanes, int diagonal) {
-  const u64 weight = (coding.overlap ? kOverlapWeights[diagonal] : 256) * (256 + u64{coding.tilt} * diagonal);
+  const u64 weight = (coding.lapped ? kLappedWeights[diagonal] : 256) * (256 + u64{coding.tilt} * diagonal);
   const u64 largest = u64{1} << (working_depth(wide_lanes) + 10);
   return static_cast<u32>(std::clamp<u64>(coding.step.value() * weight >> 16, 256, largest));
 }
@@ -25,7 +25,7 @@ Divider divider(const Coding& coding, u32 step) {
   const int shift = static_cast<int>(std::bit_width(step)) - 9;
   return {.bias = static_cast<i32>(u64{step} * coding.bias >> 16),
           .strong = static_cast<i32>(
-              divide_up(coding.overlap || coding.lossless ? step : static_cast<u32>(step * kStrongInResidual), 256)),
+              divide_up(coding.lapped || coding.lossless ? step : static_cast<u32>(step * kStrongInResidual), 256)),
           .reciprocal = static_cast<u16>(divide_up(u64{1} << (23 + shift), step)),
           .shift = shift,
           .inverse = 256.0F / static_cast<float>(step)};
@@ -36,8 +36,8 @@ Divider divider(const Coding& coding, u32 step) {
 constexpr i64 kFirstPoint = 97;
 constexpr i64 kLaterPoint = 118;
 
-Multiplier multiplier(const Coding& coding, u32 step, int diagonal, int steps_left) {
-  const int lowest_plane = (steps_left + diagonal) / kDiagonals;
+Multiplier multiplier(const Coding& coding, u32 step, int diagonal, int passes_left) {
+  const int lowest_plane = (passes_left + diagonal) / kDiagonals;
   const auto offset = [&](i64 point, i64 bias) {
     const i64 units = ((point * step) << std::min(lowest_plane, 26)) - bias * step;
     return static_cast<i32>((units + (1 << 15)) >> 16);
@@ -66,12 +66,12 @@ Dividers make_dc_dividers(const Coding& coding, bool wide_lanes) {
   return for_diagonals([&](int /*d*/) { return divider(coding, step_of(coding, wide_lanes, 0)); });
 }
 
-Multipliers make_multipliers(const Coding& coding, bool wide_lanes, int steps_left) {
-  return for_diagonals([&](int d) { return multiplier(coding, step_of(coding, wide_lanes, d), d, steps_left); });
+Multipliers make_multipliers(const Coding& coding, bool wide_lanes, int passes_left) {
+  return for_diagonals([&](int d) { return multiplier(coding, step_of(coding, wide_lanes, d), d, passes_left); });
 }
 
-Multipliers make_dc_multipliers(const Coding& coding, bool wide_lanes, int steps_left) {
-  return for_diagonals([&](int d) { return multiplier(coding, step_of(coding, wide_lanes, 0), d, steps_left); });
+Multipliers make_dc_multipliers(const Coding& coding, bool wide_lanes, int passes_left) {
+  return for_diagonals([&](int d) { return multiplier(coding, step_of(coding, wide_lanes, 0), d, passes_left); });
 }
 
 }  // namespace tpc::layered

@@ -9,7 +9,7 @@
 
 namespace tpc::layered {
 
-// Divides by a step in the way that vector lanes can, so that every path agrees.
+// Divides by a step in the way that SIMD lanes can, so that every path agrees.
 struct Divider {
   i32 bias;
   i32 strong;  // The least size that is kept where no neighbour is significant.
@@ -38,11 +38,11 @@ using Multipliers = std::array<Multiplier, kDiagonals>;
 
 [[nodiscard]] Dividers make_dividers(const Coding& coding, bool wide_lanes);
 
-// For a slice with `steps_left` steps not decoded. A step is one diagonal of one plane.
-[[nodiscard]] Multipliers make_multipliers(const Coding& coding, bool wide_lanes, int steps_left);
+// For a slice with `passes_left` steps not decoded. A step is one diagonal of one plane.
+[[nodiscard]] Multipliers make_multipliers(const Coding& coding, bool wide_lanes, int passes_left);
 
 // The DC tile's diagonals all take the step of diagonal 0.
 [[nodiscard]] Dividers make_dc_dividers(const Coding& coding, bool wide_lanes);
-[[nodiscard]] Multipliers make_dc_multipliers(const Coding& coding, bool wide_lanes, int steps_left);
+[[nodiscard]] Multipliers make_dc_multipliers(const Coding& coding, bool wide_lanes, int passes_left);
 
 }  // namespace tpc::layered

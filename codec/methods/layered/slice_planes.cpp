@@ -16,7 +16,7 @@ SlicePlanes::SlicePlanes(const VideoFormat& format)
     : most_tiles_(with_dc_tiles(tile_count(largest_slice(format)))),
       set_stride_(words_for(most_tiles_) + kSpareWords),
       words_(size_t{TileWords::kArrays} * kArrayWords * most_tiles_),
-      bases_(most_tiles_),
+      plane_counts_(most_tiles_),
       inside_(most_tiles_),
       sets_((1 + kDiagonals + kFlagStrings) * set_stride_),
       live_lists_(size_t{kDiagonals} * most_tiles_) {
@@ -44,7 +44,7 @@ void SlicePlanes::start(const Bands& bands, bool residual) {
   }
 
   std::fill_n(words(0).significant(), array_stride(), 0);
-  std::fill_n(bases_.data(), tiles_, Basis{});
+  std::fill_n(plane_counts_.data(), tiles_, PlaneCounts{});
   std::fill_n(sets_.data(), sets_.size(), 0);
   live_counts_ = {};
 }
@@ -67,12 +67,12 @@ void SlicePlanes::start_diagonal(int plane, int diagonal, const u64* tiles) {
     for (u64 rest = tiles[i]; rest != 0; rest &= rest - 1) {
       const auto tile = static_cast<u16>(64 * i + std::countr_zero(rest));
       live_list(diagonal)[live_counts_[diagonal]++] = tile;
-      bases_[tile][diagonal] = static_cast<u8>(plane + 1);
+      plane_counts_[tile][diagonal] = static_cast<u8>(plane + 1);
     }
   }
 }
 
-Step SlicePlanes::step(int plane, int diagonal) const {
+Pass SlicePlanes::pass(int plane, int diagonal) const {
   return {plane, diagonal, {live_list(diagonal), live_counts_[diagonal]}, words(0), inside_.data()};
 }
 

@@ -3,9 +3,9 @@
 
 #include <array>
 
-#include "base/buffer.h"
-#include "methods/layered/step_kernels.h"
+#include "methods/layered/pass_kernels.h"
 #include "picture/slicing.h"
+#include "runtime/buffer.h"
 #include "transform/transform_kernels.h"
 
 namespace tpc::layered {
@@ -30,11 +30,11 @@ class SlicePlanes {
   [[nodiscard]] int tiles() const { return tiles_; }
   [[nodiscard]] int most_tiles() const { return most_tiles_; }
   [[nodiscard]] TileWords words(int tile) const { return TileWords{words_.data(), array_stride()}.tile(tile); }
-  [[nodiscard]] Basis& basis(int tile) const { return bases_[tile]; }
+  [[nodiscard]] PlaneCounts& plane_counts(int tile) const { return plane_counts_[tile]; }
 
   // The most bits that one step adds to a string, and that a string of a layer may have.
-  static constexpr size_t max_step_size(int tiles) { return size_t{8} * kBlocksInTile * tiles; }
-  static constexpr size_t max_string_size(int tiles) { return 8 * max_step_size(tiles); }
+  static constexpr size_t max_pass_size(int tiles) { return size_t{8} * kBlocksInTile * tiles; }
+  static constexpr size_t max_string_size(int tiles) { return 8 * max_pass_size(tiles); }
 
   // Sets of tiles are arrays of this many words, and kSpareWords more.
   [[nodiscard]] size_t set_words() const { return divide_up<size_t>(tiles_, 64); }
@@ -46,8 +46,8 @@ class SlicePlanes {
   void start_diagonal(int plane, int diagonal, const u64* tiles);
 
   // Tiles come in the order in which they became live, which puts like ones together.
-  [[nodiscard]] Step step(int plane, int diagonal) const;
-  [[nodiscard]] const StepLists& lists() const { return lists_; }
+  [[nodiscard]] Pass pass(int plane, int diagonal) const;
+  [[nodiscard]] const PassLists& lists() const { return lists_; }
 
  private:
   [[nodiscard]] ptrdiff_t array_stride() const { return ptrdiff_t{tiles_} * kArrayWords; }
@@ -59,13 +59,13 @@ class SlicePlanes {
   int dc_tiles_ = 0;
   int tiles_ = 0;
   Buffer<u64> words_;
-  Buffer<Basis> bases_;
+  Buffer<PlaneCounts> plane_counts_;
   Buffer<u64> inside_;
   Buffer<u64> sets_;  // An empty one, the live tiles of each diagonal, then the answers of idle_tiles().
   Buffer<u16> live_lists_;
   std::array<size_t, kDiagonals> live_counts_{};
   Buffer<u64> list_words_;
-  StepLists lists_{};
+  PassLists lists_{};
 };
 
 // How many blocks of the tile that starts at `position` lie before `end`.

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "base/integers.h"
+#include "common/integers.h"
 
 namespace tpc::layered {
 
@@ -54,6 +54,6 @@ struct TileWords {
 };
 
 // For each diagonal of a tile, how many planes its largest magnitude has. Words of higher planes are undefined.
-using Basis = std::array<u8, kDiagonals + 1>;
+using PlaneCounts = std::array<u8, kDiagonals + 1>;
 
 }  // namespace tpc::layered

@@ -98,12 +98,12 @@ class SliceDecoder {
   bool decode(const FrameSamples& frame, int slice, std::span<const Layer> layers) {
     const Bands bands = frame.slicing.bands(frame.picture, slice);
     blocks_.start(bands, frame.coding.block_size);
-    const size_t sound = read(layers);
+    const size_t valid = read(layers);
     // An impossible layer has left some of its values behind.
-    if (sound < layers.size()) read(layers.first(sound));
+    if (valid < layers.size()) read(layers.first(valid));
     code_->rebuild(Quantiser(frame.coding));
     blocks_.inverse(bands, frame.slicing.bands(frame.prediction, slice), frame.coding);
-    return sound == layers.size();
+    return valid == layers.size();
   }
 
  private:
@@ -191,7 +191,7 @@ Status check(const VideoFormat& format, const Coding& coding) {
     return {Error::unsupported, "the planes and clusters methods have blocks of 8 only"};
   }
   if (size != 8 && coding.lossless) return {Error::unsupported, "lossless coding needs blocks of 8"};
-  if (coding.overlap || coding.tilt != 0) return {Error::unsupported, "only the layered method has overlap or a tilt"};
+  if (coding.lapped || coding.tilt != 0) return {Error::unsupported, "only the layered method has overlap or a tilt"};
   return {};
 }
 

@@ -1,8 +1,8 @@
 // Frames through the real packet code, with no network between.
 #pragma once
 
-#include "link/packetiser.h"
-#include "link/reassembler.h"
+#include "link/packets/packetiser.h"
+#include "link/packets/reassembler.h"
 #include "model/path.h"
 
 namespace tpc::test {

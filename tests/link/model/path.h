@@ -4,7 +4,7 @@
 #include <optional>
 #include <random>
 
-#include "link/wire.h"
+#include "link/packets/wire.h"
 
 namespace tpc::test {
 

@@ -4,15 +4,15 @@
 
 namespace tpc::test {
 
-std::unique_ptr<gst::Socket> loopback_socket() {
+std::unique_ptr<link::Socket> loopback_socket() {
   std::string error;
-  std::unique_ptr<gst::Socket> socket = gst::Socket::bind("127.0.0.1", 0, error);
+  std::unique_ptr<link::Socket> socket = link::Socket::bind("127.0.0.1", 0, error);
   if (!socket) throw std::runtime_error(error);
   return socket;
 }
 
-gst::Route loopback_route(int port) {
-  gst::Route route;
+link::Route loopback_route(int port) {
+  link::Route route;
   store(&route.peer, sockaddr_in{AF_INET, htons(static_cast<u16>(port)), {htonl(INADDR_LOOPBACK)}, {}});
   route.peer_size = sizeof(sockaddr_in);
   return route;
@@ -23,7 +23,7 @@ Shaper::Shaper(const PathSettings& path, u32 seed, Observer observer)
       back_({.delay = path.delay}, seed + 1),
       observer_(std::move(observer)),
       front_(loopback_socket()),
-      thread_(*front_, [this] { return step(); }) {}
+      thread_(*front_, [this] { return run_once(); }) {}
 
 void Shaper::set_path(const PathSettings& path) {
   const std::lock_guard lock(mutex_);
@@ -31,10 +31,10 @@ void Shaper::set_path(const PathSettings& path) {
   back_.settings().delay = path.delay;
 }
 
-std::optional<Time> Shaper::step() {
+std::optional<Time> Shaper::run_once() {
   const std::lock_guard lock(mutex_);
   const int target_port = target_port_;
-  for (gst::Incoming incoming; front_->receive(incoming);) {
+  for (link::Incoming incoming; front_->receive(incoming);) {
     const bool homeward = ntohs(incoming.route.peer.sin6_port) == target_port;
     // Feedback from a receiver that has been replaced must not make it the sender.
     const bool newcomer = !homeward && sender_.peer_size > 0 && incoming.route.origin(0) != sender_.origin(0);
@@ -46,8 +46,8 @@ std::optional<Time> Shaper::step() {
   }
 
   std::optional<Time> next;
-  const auto release = [&](std::deque<Held>& held, const gst::Route& route) {
-    for (; !held.empty() && held.front().due <= gst::monotonic_time(); held.pop_front()) {
+  const auto release = [&](std::deque<Held>& held, const link::Route& route) {
+    for (; !held.empty() && held.front().due <= link::monotonic_time(); held.pop_front()) {
       if (route.peer.sin6_port != 0) front_->reply(held.front().bytes, route);
     }
     if (!held.empty()) next = std::min(held.front().due, next.value_or(Time::max()));

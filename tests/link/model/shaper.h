@@ -4,8 +4,8 @@
 #include <deque>
 #include <mutex>
 
+#include "link/io/socket.h"
 #include "model/path.h"
-#include "network/socket.h"
 
 namespace tpc::test {
 
@@ -32,22 +32,22 @@ class Shaper {
     link::Data bytes;
   };
 
-  std::optional<Time> step();
+  std::optional<Time> run_once();
 
   std::mutex mutex_;
   Path forward_;
   Path back_;
   Observer observer_;
   std::atomic<int> target_port_ = 0;
-  std::unique_ptr<gst::Socket> front_;
-  gst::Route sender_;
+  std::unique_ptr<link::Socket> front_;
+  link::Route sender_;
   std::deque<Held> outward_;
   std::deque<Held> homeward_;
-  gst::SocketThread thread_;
+  link::SocketThread thread_;
 };
 
 // A socket on a free port of 127.0.0.1. It throws if there is none.
-std::unique_ptr<gst::Socket> loopback_socket();
-gst::Route loopback_route(int port);
+std::unique_ptr<link::Socket> loopback_socket();
+link::Route loopback_route(int port);
 
 }  // namespace tpc::test

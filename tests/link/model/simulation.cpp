@@ -109,7 +109,7 @@ std::optional<Time> Simulation::transmit(Flow& flow, size_t size) {
   return arrival;
 }
 
-void Simulation::step_sender(Flow& flow) {
+void Simulation::advance_sender(Flow& flow) {
   link::Sender& sender = flow.sender.value();
   if (const Time time = Time(1s) * flow.next_frame / 30; now_ >= flow.settings.start + time) {
     must(sender.push(frames_[static_cast<size_t>(flow.next_frame++) % frames_.size()], {time}, now_));
@@ -127,7 +127,7 @@ void Simulation::step_sender(Flow& flow) {
   flow.wake = sender.deadline(now_).value();
 }
 
-void Simulation::step_receiver(Flow& flow) {
+void Simulation::advance_receiver(Flow& flow) {
   link::Receiver& receiver = flow.receiver.value();
   while (const std::optional<link::TimedFrame> timed = receiver.pop(receiver_time(flow))) {
     const link::ReceivedFrame& frame = timed->frame;
@@ -143,7 +143,7 @@ void Simulation::step_receiver(Flow& flow) {
   }
 }
 
-void Simulation::step_tcp(Flow& flow) {
+void Simulation::advance_tcp(Flow& flow) {
   while (static_cast<double>(flow.in_flight) < flow.window) {
     ++flow.in_flight;
     const std::optional<Time> arrival = transmit(flow, kTcpSegment);
@@ -166,10 +166,10 @@ void Simulation::run_until(double end_seconds) {
     for (Flow& flow : flows_) {
       if (now_ < flow.settings.start) continue;
       if (flow.sender) {
-        step_sender(flow);
-        step_receiver(flow);
+        advance_sender(flow);
+        advance_receiver(flow);
       } else {
-        step_tcp(flow);
+        advance_tcp(flow);
       }
     }
   }

@@ -86,9 +86,9 @@ class Simulation {
 
   [[nodiscard]] Time receiver_time(const Flow& flow) const;
   std::optional<Time> transmit(Flow& flow, size_t size);
-  void step_sender(Flow& flow);
-  void step_receiver(Flow& flow);
-  void step_tcp(Flow& flow);
+  void advance_sender(Flow& flow);
+  void advance_receiver(Flow& flow);
+  void advance_tcp(Flow& flow);
 
   const std::vector<link::Data>& frames_;
   Path forward_;

@@ -1,0 +1,25 @@
+// How far SIMD kernels may go past the end that their caller states. Every kernel's slack is listed here, and nowhere
+// else. Callers leave that much room, and keep nothing in it. A kernel may read the slack and overwrite it, but its
+// results never depend on what the slack held. tests/codec/kernels_test.cpp holds each kernel to this table.
+//
+//   kernel                                  slack
+//   BitKernels, all arrays of words         kSpareWords after each array
+//   PassKernels, the PassLists              kSpareWords after each list
+//   PassKernels::apply, the plane's words   the words of the later diagonals, which later passes fill
+//   TransformKernels, the column passes     each row up to the next multiple of kRowGranule values
+//   MotionKernels::interpolate              each row up to the next multiple of kMotionGranule samples, and it reads
+//                                           kInterpolationOverread more
+//   all other kernels                       none
+#pragma once
+
+#include <cstddef>
+
+namespace tpc {
+
+// One vector of AVX-512 holds eight words, 32 values of 16 bits, or 64 samples of 8 bits.
+inline constexpr std::size_t kSpareWords = 8;
+inline constexpr int kRowGranule = 32;
+inline constexpr int kMotionGranule = 64;
+inline constexpr int kInterpolationOverread = 16;
+
+}  // namespace tpc

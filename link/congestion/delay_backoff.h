@@ -1,0 +1,45 @@
+// Rule: while the queue is too long, send less than gets through, until it has drained. This is GCC's decrease and
+// hold, with a decrease that deepens with the queue.
+#pragma once
+
+#include "link/congestion/loss_meter.h"
+#include "link/congestion/path_meter.h"
+#include "link/congestion/queue_limit.h"
+#include "link/congestion/target_rate.h"
+
+namespace tpc::link {
+
+// What is known of the path after one report.
+struct PathState {
+  const PathMeter& meter;
+  double queue;      // In seconds.
+  double delivered;  // In bit/s, counting the packets that the link loses at random.
+  Time round_trip;
+  Time now;
+};
+
+class DelayBackoff {
+ public:
+  // Returns whether the queue was too long, in which case the rate must not grow.
+  bool update(const PathState& path, TargetRate& rate, QueueLimit& limit, LossMeter& loss);
+
+  [[nodiscard]] bool congested() const { return episode_.has_value(); }
+  void cancel() { episode_.reset(); }
+
+ private:
+  // A time in which the queue is too long.
+  struct Episode {
+    double rate_before;
+    Time start;
+    Time checked;
+    double longest_queue;  // Since it was checked.
+  };
+
+  double measure_capacity(const PathState& path, const TargetRate& rate);
+  void check_progress(const PathState& path, TargetRate& rate, QueueLimit& limit);
+  void finish(const PathState& path, double capacity, TargetRate& rate);
+
+  std::optional<Episode> episode_;
+};
+
+}  // namespace tpc::link

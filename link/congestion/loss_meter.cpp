@@ -1,0 +1,58 @@
+#include "link/congestion/loss_meter.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace tpc::link {
+namespace {
+
+using namespace std::chrono_literals;
+
+// A window is long enough to judge by, or so full of losses that it need not be.
+constexpr Time kWindowTime = 200ms;
+constexpr Time kLongestWindow = 2s;
+constexpr size_t kWindowPackets = 100;
+constexpr size_t kManyLosses = 40;
+
+constexpr double kMargin = 0.06;
+constexpr double kAlwaysExcessive = 0.35;
+constexpr double kHighestUsual = 0.25;
+constexpr double kRiseGain = 0.3;
+constexpr double kFallGain = 0.15;
+
+void follow(double& average, double loss) { average += (loss > average ? kRiseGain : kFallGain) * (loss - average); }
+
+}  // namespace
+
+LossMeter::Verdict LossMeter::add(const PacketOutcome& outcome, bool holding_back, bool crowded) {
+  if (outcome.sent <= ignored_until_) return {};
+  if (window_.packets++ == 0) window_.start = outcome.sent;
+  window_.lost += outcome.lost ? 1 : 0;
+  const bool flood = window_.lost >= kManyLosses && 2 * window_.lost > window_.packets;
+  const Time age = outcome.sent - window_.start;
+  if (!flood && age < kLongestWindow && (window_.packets < kWindowPackets || age < kWindowTime)) return {};
+
+  const double loss = static_cast<double>(window_.lost) / static_cast<double>(window_.packets);
+  window_ = {};
+  follow(recent_, loss);
+  const std::optional<double> before = std::exchange(excess_, std::nullopt);
+  if (before && !crowded && loss > *before / 2 && loss < kHighestUsual) {
+    usual_ = std::max(usual_, std::min(loss, *before));
+    recent_ = std::max(recent_, usual_);
+    return {.not_congestion = true};
+  }
+  if (loss > std::min(kMargin + 2 * usual_, kAlwaysExcessive)) excess_ = loss;
+  if ((holding_back && !crowded) || loss < usual_) follow(usual_, std::min(loss, kHighestUsual));
+  return {excess_};
+}
+
+bool LossMeter::rising() const {
+  return static_cast<double>(window_.lost) > 1 + (kMargin / 3 + 1.5 * usual_) * static_cast<double>(window_.packets);
+}
+
+void LossMeter::ignore_until(Time time) {
+  ignored_until_ = time;
+  window_ = {};
+}
+
+}  // namespace tpc::link

@@ -1,0 +1,49 @@
+// Measures the queue on the path and the rate that gets through it.
+#pragma once
+
+#include <deque>
+
+#include "link/congestion/sent_log.h"
+
+namespace tpc::link {
+
+class PathMeter {
+ public:
+  void add(const Delivery& delivery);
+
+  // In seconds: the least that recent packets waited. Bursts and jitter delay only some, a standing queue all.
+  [[nodiscard]] double queue() const;
+
+  // Delay is falling below all that was seen before. A stream that started behind a queue learns so only this way.
+  [[nodiscard]] bool finding_new_lows() const;
+
+  // In seconds: how far delay usually leaps from one packet to the next, at worst. A queue grows more smoothly.
+  [[nodiscard]] double jitter() const { return jitter_; }
+
+  // In bit/s. Nothing until packets have arrived over some time.
+  [[nodiscard]] std::optional<double> delivered_rate() const;
+
+  // The rate of sending, from the first of the same packets to the last.
+  [[nodiscard]] std::optional<double> sent_rate() const;
+
+  // When the last packet to arrive was sent.
+  [[nodiscard]] Time latest_sent() const { return recent_.empty() ? Time() : recent_.back().sent; }
+
+ private:
+  struct Minimum {
+    Time since;
+    Time delay;
+  };
+
+  [[nodiscard]] Time least_delay() const;
+  void measure_jitter(const Delivery& delivery);
+
+  std::deque<Delivery> recent_;
+  std::deque<Minimum> least_delays_;  // For each of the last seconds, so that clocks may drift and routes change.
+  std::optional<Minimum> low_;
+  Time leap_since_{};
+  Time greatest_leap_{};
+  double jitter_ = 0;
+};
+
+}  // namespace tpc::link

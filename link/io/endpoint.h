@@ -1,0 +1,59 @@
+// What SendingEnd and ReceivingEnd have in common.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <random>
+#include <string>
+
+#include "link/io/srtp.h"
+
+namespace tpc::link {
+
+inline constexpr int kDefaultPort = 5004;
+
+// The most datagrams that a thread reads before it releases its lock, so that a flood cannot starve other callers.
+inline constexpr int kMostDatagrams = 64;
+
+// An SRTP master key and salt, or none for a link in the clear.
+using Key = std::optional<Data>;
+
+// Why an end could not be opened.
+struct OpenError {
+  enum class Kind { bad_key, crypto_library, network } kind = Kind::network;
+  std::string text;
+};
+
+// Something that an end tells its owner, from any thread and with no lock held. It never holds a key.
+struct Notice {
+  enum class Kind { info, address_warning, sender_warning } kind;
+  std::string text;
+};
+using NoticeHandler = std::function<void(const Notice&)>;
+
+// From the system's entropy. Streams under one key must differ, so no application may be able to seed it.
+inline u32 unpredictable() { return std::random_device()(); }
+
+struct Encryption {
+  Srtp writer;
+  SrtpReader reader;
+};
+
+// Sets `encryption` if there is a key. Sets `error` and returns false if that cannot be used.
+inline bool prepare_encryption(const Key& key, u32 ssrc, std::optional<Encryption>& encryption, OpenError& error) {
+  if (!key) return true;
+  if (!is_key_size(key->size())) {
+    error = {OpenError::Kind::bad_key, "the key has " + std::to_string(key->size()) +
+                                           " bytes, and must have 30 or 46 (60 or 92 hexadecimal digits)"};
+    return false;
+  }
+  std::optional<Srtp> writer = Srtp::create(*key, ssrc);
+  if (!writer) {
+    error = {OpenError::Kind::crypto_library, "libsrtp cannot start a session with the key"};
+    return false;
+  }
+  encryption.emplace(Encryption{*std::move(writer), SrtpReader(*key)});
+  return true;
+}
+
+}  // namespace tpc::link

@@ -1,0 +1,77 @@
+// A receiver on a socket, with a thread that keeps feedback going however slow the pipeline is.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+
+#include "link/io/endpoint.h"
+#include "link/io/socket.h"
+
+namespace tpc::link {
+
+struct ReceivingSettings {
+  std::string address = "0.0.0.0";
+  int port = kDefaultPort;
+  u32 latency_ms = 20;
+  Key key;
+  u32 most_rtcp_packets = kMostRtcpPackets;  // After so many under one SSRC, feedback goes on under another.
+};
+
+// Any thread may call it.
+class ReceivingEnd {
+ public:
+  // Sets `error` and returns null if it cannot.
+  static std::unique_ptr<ReceivingEnd> open(const ReceivingSettings& settings, NoticeHandler notify, OpenError& error);
+
+  ReceivingEnd(NoticeHandler notify, std::unique_ptr<Socket> socket, u32 ssrc, const ReceivingSettings& settings,
+               std::optional<Encryption> encryption);
+
+  template <class Use>
+  auto with_receiver(const Use& use) {
+    const std::lock_guard lock(mutex_);
+    return use(receiver_);
+  }
+
+  // Waits for the next frame. Nothing if interrupted.
+  struct Taken {
+    TimedFrame timed;
+    bool after_drop;  // Frames before it were dropped, because they were not taken in time.
+  };
+  std::optional<Taken> take();
+
+  // How long the reader holds each frame back before it shows it, if that is more than `latency_ms`.
+  void set_playout_delay(Time delay);
+
+  void set_interrupted(bool interrupted);
+
+  [[nodiscard]] int port() const { return socket_->port(); }
+
+ private:
+  std::optional<Time> run_once();
+  void warn_of_refusal(const char* cause);
+  const char* accept(Incoming& incoming);
+  void deliver(Time now);
+  void renew_ssrc_if_spent();
+
+  NoticeHandler notify_;
+  ReceivingSettings settings_;
+  Time playout_delay_{};
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool interrupted_ = false;
+  std::unique_ptr<Socket> socket_;
+  Receiver receiver_;
+  std::optional<Encryption> encryption_;
+  Incoming incoming_;
+  Route sender_route_;
+  std::optional<Origin> sender_;  // The last that was accepted.
+  std::vector<Notice> notices_;   // They wait until the lock is released.
+  Time next_warning_{};
+  std::deque<TimedFrame> frames_;
+  size_t waiting_bytes_ = 0;
+  bool dropped_ = false;
+  SocketThread thread_;
+};
+
+}  // namespace tpc::link

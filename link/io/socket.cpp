@@ -1,0 +1,223 @@
+#include "link/io/socket.h"
+
+#include <netdb.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cassert>
+#include <cerrno>
+#include <system_error>
+#include <vector>
+
+namespace tpc::link {
+namespace {
+
+using namespace std::chrono_literals;
+
+// The kernel grants what its limit allows.
+constexpr int kBufferSize = 4 << 20;
+
+// An older arrival time is more likely a step of the wall clock.
+constexpr Time kGreatestAge = 500ms;
+
+struct ControlBuffer {
+  alignas(cmsghdr) std::array<u8, 256> bytes{};
+};
+
+void set_option(const Descriptor& socket, int level, int name, int value) {
+  setsockopt(socket.get(), level, name, &value, sizeof value);
+}
+
+// Returns null, with errno set, if there is no socket or `prepare` fails on it.
+std::unique_ptr<Socket> open_socket(int family, const std::function<bool(const Descriptor&)>& prepare) {
+  Descriptor alarm(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC));
+  Descriptor socket(::socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  if (alarm.get() < 0 || socket.get() < 0) return nullptr;
+  set_option(socket, SOL_SOCKET, SO_RCVBUF, kBufferSize);
+  set_option(socket, SOL_SOCKET, SO_SNDBUF, kBufferSize);
+  set_option(socket, SOL_SOCKET, SO_TIMESTAMPNS, 1);
+  if (family == AF_INET) {
+    set_option(socket, IPPROTO_IP, IP_PKTINFO, 1);
+  } else {
+    set_option(socket, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+    set_option(socket, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+  }
+  return prepare(socket) ? std::make_unique<Socket>(std::move(socket), std::move(alarm)) : nullptr;
+}
+
+sockaddr_in6 local_address(const Descriptor& socket) {
+  sockaddr_in6 local{};
+  socklen_t size = sizeof local;
+  getsockname(socket.get(), reinterpret_cast<sockaddr*>(&local), &size);
+  return local;
+}
+
+template <class Info>
+void put_control(msghdr& message, int level, int type, const Info& info) {
+  message.msg_controllen = CMSG_SPACE(sizeof info);
+  cmsghdr* header = CMSG_FIRSTHDR(&message);
+  header->cmsg_level = level;
+  header->cmsg_type = type;
+  header->cmsg_len = CMSG_LEN(sizeof info);
+  store(CMSG_DATA(header), info);
+}
+
+void read_control(msghdr& message, Incoming& incoming) {
+  for (cmsghdr* header = CMSG_FIRSTHDR(&message); header != nullptr; header = CMSG_NXTHDR(&message, header)) {
+    const auto is = [&](int level, int type) { return header->cmsg_level == level && header->cmsg_type == type; };
+    if (is(IPPROTO_IP, IP_PKTINFO)) incoming.route.local4 = load<in_pktinfo>(CMSG_DATA(header));
+    if (is(IPPROTO_IPV6, IPV6_PKTINFO)) incoming.route.local6 = load<in6_pktinfo>(CMSG_DATA(header));
+    if (is(SOL_SOCKET, SCM_TIMESTAMPNS)) {
+      const auto stamp = load<timespec>(CMSG_DATA(header));
+      const Time age = std::chrono::system_clock::now().time_since_epoch() - std::chrono::seconds(stamp.tv_sec) -
+                       Time(stamp.tv_nsec);
+      if (age > Time::zero() && age < kGreatestAge) incoming.time = monotonic_time() - age;
+    }
+  }
+}
+
+}  // namespace
+
+Origin Route::origin(u32 ssrc) const {
+  Origin origin{.ssrc = ssrc};
+  store(origin.address.data(), peer.sin6_port);
+  if (peer.sin6_family == AF_INET6) {
+    store(&origin.address[2], peer.sin6_addr);
+  } else {
+    store(&origin.address[2], load<sockaddr_in>(&peer).sin_addr);
+  }
+  return origin;
+}
+
+std::string Route::text() const {
+  std::array<char, NI_MAXHOST> host{};
+  getnameinfo(reinterpret_cast<const sockaddr*>(&peer), peer_size, host.data(), host.size(), nullptr, 0,
+              NI_NUMERICHOST);
+  return std::string(host.data()) + " port " + std::to_string(ntohs(peer.sin6_port));
+}
+
+Descriptor::~Descriptor() {
+  if (number_ >= 0) close(number_);
+}
+
+std::vector<Route> resolve(const std::string& host, int port, bool numeric_only, std::string& error) {
+  addrinfo hints{};
+  hints.ai_flags = numeric_only ? AI_NUMERICHOST : 0;
+  hints.ai_socktype = SOCK_DGRAM;
+  addrinfo* list = nullptr;
+  if (const int result = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list); result != 0) {
+    error = gai_strerror(result);
+    return {};
+  }
+  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
+  std::vector<Route> routes;
+  for (const addrinfo* entry = list; entry != nullptr; entry = entry->ai_next) {
+    Route& route = routes.emplace_back();
+    route.peer_size = std::min<socklen_t>(entry->ai_addrlen, sizeof route.peer);
+    std::memcpy(&route.peer, entry->ai_addr, route.peer_size);
+  }
+  std::stable_partition(routes.begin(), routes.end(), [](const Route& r) { return r.peer.sin6_family == AF_INET; });
+  return routes;
+}
+
+std::unique_ptr<Socket> Socket::open(std::string& error) {
+  for (const int family : {AF_INET6, AF_INET}) {
+    if (auto socket = open_socket(family, [](const Descriptor& /*socket*/) { return true; })) return socket;
+  }
+  error = std::generic_category().message(errno);
+  return nullptr;
+}
+
+std::unique_ptr<Socket> Socket::bind(const std::string& address, int port, std::string& error) {
+  const std::vector<Route> choices = resolve(address, port, false, error);
+  for (const bool absent : {false, true}) {
+    for (const Route& choice : choices) {
+      std::unique_ptr<Socket> bound = open_socket(choice.peer.sin6_family, [&](const Descriptor& socket) {
+        set_option(socket, IPPROTO_IP, IP_FREEBIND, absent ? 1 : 0);
+        return ::bind(socket.get(), reinterpret_cast<const sockaddr*>(&choice.peer), choice.peer_size) == 0;
+      });
+      const int failure = bound ? 0 : errno;
+      error = !bound ? std::generic_category().message(failure) : absent ? "this machine has no such address" : "";
+      if (bound || failure == EADDRINUSE) return bound;
+    }
+  }
+  return nullptr;
+}
+
+int Socket::port() const { return ntohs(local_address(socket_).sin6_port); }
+
+bool Socket::is_ipv6() const { return local_address(socket_).sin6_family == AF_INET6; }
+
+int Socket::send(std::span<Data> datagrams, Route route) const {
+  assert(datagrams.size() <= kMostAtOnce);
+  std::array<iovec, kMostAtOnce> parts{};
+  std::array<mmsghdr, kMostAtOnce> messages{};
+  for (size_t i = 0; i < datagrams.size(); ++i) {
+    parts.at(i) = {datagrams[i].data(), datagrams[i].size()};
+    messages.at(i).msg_hdr = {&route.peer, route.peer_size, &parts.at(i), 1, nullptr, 0, 0};
+  }
+  int failure = 0;
+  for (size_t done = 0; done < datagrams.size();) {
+    const int sent = sendmmsg(socket_.get(), &messages.at(done), datagrams.size() - done, 0);
+    // A full queue is congestion, which the receiver's reports show.
+    failure = sent < 0 && errno != EAGAIN && errno != ENOBUFS ? errno : 0;
+    done += static_cast<size_t>(std::max(sent, 1));
+  }
+  return failure;
+}
+
+// From the address that the sender used, since it listens to no other.
+void Socket::reply(Data& datagram, Route route) const {
+  iovec part{datagram.data(), datagram.size()};
+  ControlBuffer control;
+  msghdr message{&route.peer, route.peer_size, &part, 1, control.bytes.data(), 0, 0};
+  if (route.local4) {
+    put_control(message, IPPROTO_IP, IP_PKTINFO, in_pktinfo{0, route.local4->ipi_spec_dst, {}});
+  } else if (route.local6) {
+    put_control(message, IPPROTO_IPV6, IPV6_PKTINFO, in6_pktinfo{route.local6->ipi6_addr, 0});
+  }
+  sendmsg(socket_.get(), &message, 0);
+}
+
+bool Socket::receive(Incoming& incoming) {
+  iovec part{scratch_.data(), scratch_.size()};
+  ControlBuffer control;
+  Route& route = incoming.route = {};
+  msghdr message{&route.peer, sizeof route.peer, &part, 1, control.bytes.data(), control.bytes.size(), 0};
+  const ssize_t size = recvmsg(socket_.get(), &message, 0);
+  if (size < 0) return false;
+  route.peer_size = message.msg_namelen;
+  incoming.bytes.assign(scratch_.begin(), scratch_.begin() + size);
+  incoming.time = monotonic_time();
+  read_control(message, incoming);
+  return true;
+}
+
+void Socket::wait(std::optional<Time> deadline) const {
+  const Time now = monotonic_time();
+  const Time left = std::max(deadline.value_or(now), now) - now;
+  const timespec timeout{static_cast<time_t>(left / 1s), static_cast<long>((left % 1s).count())};
+  std::array<pollfd, 2> watched{{{socket_.get(), POLLIN, 0}, {alarm_.get(), POLLIN, 0}}};
+  ppoll(watched.data(), watched.size(), deadline ? &timeout : nullptr, nullptr);
+  eventfd_t count = 0;
+  if (watched[1].revents != 0) eventfd_read(alarm_.get(), &count);
+}
+
+void Socket::wake() const { eventfd_write(alarm_.get(), 1); }
+
+SocketThread::SocketThread(const Socket& socket, std::function<std::optional<Time>()> run_once)
+    : socket_(socket), thread_([this, run_once = std::move(run_once)] {
+        while (!stopping_) socket_.wait(run_once());
+      }) {}
+
+SocketThread::~SocketThread() {
+  stopping_ = true;
+  socket_.wake();
+  thread_.join();
+}
+
+}  // namespace tpc::link

@@ -1,0 +1,68 @@
+// SRTP and SRTCP for one stream, with the rollover counter in every packet (RFC 4771), so that a receiver can join at
+// any time.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "link/packets/wire.h"
+
+struct srtp_ctx_t_;
+
+namespace tpc::link {
+
+// What either kind of packet grows by.
+inline constexpr size_t kSrtpTrailerSize = 14;
+
+// A master key and salt, for AES-128 or AES-256.
+[[nodiscard]] constexpr bool is_key_size(size_t size) { return size == 30 || size == 46; }
+
+// The SRTCP index has 31 bits and must not wrap (RFC 3711, section 9.2). Feedback reaches that in 497 days, or sooner
+// on a fast link.
+inline constexpr u32 kMostRtcpPackets = (u32{1} << 31) - 1;
+
+// For the packets of one SSRC, in one direction.
+class Srtp {
+ public:
+  // Nothing if the key has the wrong size or libsrtp fails.
+  static std::optional<Srtp> create(Bytes key, u32 ssrc);
+
+  [[nodiscard]] u32 ssrc() const { return ssrc_; }
+
+  // Above its 16 bits of sequence number, `index` must not be 0.
+  [[nodiscard]] bool protect_rtp(Data& packet, i64 index);
+  [[nodiscard]] bool protect_rtcp(Data& packet);
+
+  [[nodiscard]] u32 rtcp_packets() const { return rtcp_packets_; }
+
+  enum class Verdict { genuine, replayed, forged };
+
+  // Takes either kind.
+  [[nodiscard]] Verdict unprotect(Data& packet);
+
+ private:
+  struct Free {
+    void operator()(srtp_ctx_t_* session) const;
+  };
+
+  Srtp(srtp_ctx_t_* session, u32 ssrc) : session_(session), ssrc_(ssrc) {}
+
+  std::unique_ptr<srtp_ctx_t_, Free> session_;
+  u32 ssrc_;
+  u32 rtcp_packets_ = 0;
+};
+
+// Opens the packets of a peer that may restart with another SSRC.
+class SrtpReader {
+ public:
+  explicit SrtpReader(Data key) : key_(std::move(key)) {}
+
+  [[nodiscard]] Srtp::Verdict unprotect(Data& packet);
+
+ private:
+  Data key_;
+  std::vector<Srtp> proven_;  // The latest last. Earlier ones are kept so that their packets cannot be replayed.
+  std::optional<Srtp> candidate_;
+};
+
+}  // namespace tpc::link

@@ -1,0 +1,45 @@
+// The packets of one frame that have arrived so far. It holds only what came, whatever size they claim.
+#pragma once
+
+#include <set>
+
+#include "link/packets/parity.h"
+#include "link/packets/payload.h"
+
+namespace tpc::link {
+
+class PartialFrame {
+ public:
+  // Takes the frame's sizes from `first`, which must still be added.
+  explicit PartialFrame(const Payload& first);
+
+  // Ignores a payload that repeats or contradicts earlier ones.
+  void add(const Payload& payload);
+
+  [[nodiscard]] bool complete() const { return pieces_.size() == piece_count_; }
+
+  // The longest prefix that can be recovered.
+  [[nodiscard]] Data prefix();
+
+  [[nodiscard]] size_t recovered() const { return recovered_; }
+
+  // No less than the memory that it holds.
+  [[nodiscard]] size_t memory() const { return memory_; }
+
+ private:
+  bool add_piece(const Payload& payload);
+  bool add_parity(const Payload& payload);
+  void solve();
+
+  size_t frame_size_;
+  size_t piece_size_;
+  size_t piece_count_;
+  Pieces pieces_;
+  std::map<u32, Equations> blocks_;  // By first piece. They never overlap.
+  std::set<u32> changed_blocks_;
+  size_t equations_ = 0;
+  size_t recovered_ = 0;
+  size_t memory_ = 0;
+};
+
+}  // namespace tpc::link

@@ -1,0 +1,44 @@
+// How a frame is split into pieces, and how much parity each part of it gets.
+#pragma once
+
+#include "link/packets/wire.h"
+
+namespace tpc::link {
+
+inline constexpr double kMaxLoss = 0.5;
+
+struct Protection {
+  size_t max_payload = 0;  // With the payload header.
+  double loss = 0;         // The fraction of packets expected to be lost. 0: no parity.
+};
+
+// The prefixes of a frame that matter.
+struct FrameShape {
+  size_t size = 0;
+  size_t head_size = 0;        // Shows the whole picture.
+  size_t base_layer_size = 0;  // Keeps the next frame free of drift.
+};
+
+// `rows` of parity over `span` pieces, from the first of a block.
+struct Tier {
+  u32 first = 0;
+  u32 span = 0;
+  u32 first_row = 0;
+  u32 rows = 0;
+};
+
+struct Plan {
+  size_t piece_size = 0;
+  u32 pieces = 0;
+  std::vector<Tier> tiers{};  // By block, then by rising span.
+
+  [[nodiscard]] size_t packets() const;
+};
+
+[[nodiscard]] Plan plan_packets(const FrameShape& frame, const Protection& protection);
+
+// The size to cut `frame` to, so that its packets fit in `budget` bytes when each costs `overhead` besides its payload.
+// It may exceed the frame's own size.
+[[nodiscard]] size_t size_that_fits(FrameShape frame, const Protection& protection, size_t overhead, size_t budget);
+
+}  // namespace tpc::link

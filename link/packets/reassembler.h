@@ -1,0 +1,83 @@
+// RTP payloads, in any order, to frames in order.
+#pragma once
+
+#include <deque>
+
+#include "link/packets/partial_frame.h"
+
+namespace tpc::link {
+
+// With more than this in unfinished frames, the oldest is given up.
+inline constexpr size_t kMaxHeldBytes = 3 * kMaxFrameSize;
+inline constexpr size_t kMaxHeldFrames = 256;
+
+// How long a frame with missing packets is waited for.
+struct WaitLimit {
+  Time time{};  // From the first sign that the sender has finished the frame.
+  // For a caller without a timer: also give up once many packets of later frames have come.
+  bool counts_packets = false;
+};
+
+struct Arrival {
+  Time time{};
+  bool marker = false;
+  u64 label = 0;  // The caller's own. A frame comes out with that of its first packet to arrive.
+};
+
+struct ReceivedFrame {
+  Data bytes{};    // With a mended header. Empty if not even the header was recovered.
+  Status fault{};  // Why they are empty.
+  FrameInfo info{};
+  u64 label = 0;
+  size_t pieces_recovered = 0;
+  bool cut = false;  // Part of what was sent is missing.
+};
+
+class Reassembler {
+ public:
+  explicit Reassembler(const WaitLimit& wait_limit) : wait_limit_(wait_limit) {}
+
+  // Call pop() until it gives nothing, after this and when the deadline has come.
+  void push(const Payload& payload, const Arrival& arrival);
+
+  std::optional<ReceivedFrame> pop(Time now);
+
+  // When pop() will next give a frame, if nothing more arrives.
+  [[nodiscard]] std::optional<Time> deadline() const;
+
+  // Gives up waiting, so that pop() gives all there is, and takes the next packet as the start of a stream.
+  void finish();
+
+  [[nodiscard]] size_t memory() const { return memory_; }
+
+ private:
+  struct Pending {
+    PartialFrame frame;
+    u64 label;
+    Time last_arrival;
+    std::optional<Time> ended{};
+    size_t packets = 0;
+  };
+
+  struct Stray {
+    PayloadHeader header;
+    Data content;
+    Arrival arrival;
+  };
+
+  [[nodiscard]] bool belongs(u16 frame) const;
+  void keep_stray(const Payload& payload, const Arrival& arrival);
+  void add(const Payload& payload, const Arrival& arrival);
+  [[nodiscard]] bool oldest_is_due(Time now) const;
+  void release_oldest();
+
+  WaitLimit wait_limit_;
+  std::optional<i64> newest_;  // Frame numbers here do not wrap.
+  std::optional<i64> released_;
+  std::map<i64, Pending> pending_;
+  std::vector<Stray> strays_;
+  std::deque<ReceivedFrame> ready_;
+  size_t memory_ = 0;
+};
+
+}  // namespace tpc::link

@@ -1,0 +1,194 @@
+// tpsrc: receives frames from one tpsink, and tells it how the link is doing.
+#include <gst/base/gstpushsrc.h>
+
+#include "link/io/receiving_end.h"
+#include "media/buffers.h"
+#include "media/caps.h"
+#include "network/link_elements.h"
+#include "network/received_frames.h"
+#include "pipeline/frame_gate.h"
+#include "pipeline/key_frame_request.h"
+#include "pipeline/rate_report.h"
+
+using namespace tpc;
+using namespace tpc::gst;
+using tpc::link::ReceivingEnd;
+using tpc::link::ReceivingSettings;
+
+struct GstTpSrc {
+  GstPushSrc parent;
+  struct State {
+    Shared<ReceivingSettings> settings;
+    Shared<std::shared_ptr<ReceivingEnd>> end;
+    ReceivedFrames output;
+    std::optional<FrameGate> gate;
+    GstClockTime next_pts = 0;
+  } state;
+};
+
+struct GstTpSrcClass {
+  GstPushSrcClass parent;
+};
+
+G_DEFINE_TYPE(GstTpSrc, gst_tp_src, GST_TYPE_PUSH_SRC)
+GST_ELEMENT_REGISTER_DEFINE(tpsrc, "tpsrc", GST_RANK_NONE, gst_tp_src_get_type());
+
+namespace {
+
+constexpr guint kMaxLatencyMs = 2000;
+
+GstTpSrc::State& state_of(gpointer element) { return static_cast<GstTpSrc*>(element)->state; }
+
+GstBaseSrcClass* parent_class() { return GST_BASE_SRC_CLASS(gst_tp_src_parent_class); }
+
+void get_port(GObject* object, GValue* value) {
+  const std::shared_ptr<ReceivingEnd> end = state_of(object).end.get();
+  g_value_set_int(value, end ? end->port() : state_of(object).settings.get().port);
+}
+
+bool request_picture(gpointer element, link::PictureRequest request) {
+  const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
+  TPC_DEBUG(element, "asking the sender for %s", request == link::PictureRequest::heal ? "healing" : "a key frame");
+  if (end) end->with_receiver([&](link::Receiver& receiver) { receiver.request_picture(request); });
+  return end != nullptr;
+}
+
+gboolean start(GstBaseSrc* element) {
+  GstTpSrc::State& state = state_of(element);
+  const ReceivingSettings settings = state.settings.get();
+  link::OpenError error;
+  const std::shared_ptr<ReceivingEnd> opened = ReceivingEnd::open(settings, notices_to(element), error);
+  if (!opened) post_error(element, error);
+  state.end.exchange(opened);
+  state.output.reset(element);
+  state.gate.emplace(element, element->srcpad,
+                     [element] { return request_picture(element, link::PictureRequest::key_frame); });
+  state.next_pts = 0;
+  if (opened && settings.port == 0) g_object_notify(G_OBJECT(element), "port");
+  return opened != nullptr;
+}
+
+gboolean stop(GstBaseSrc* element) {
+  // No lock is held while its thread ends: that may be in a bus handler that reads a property.
+  state_of(element).end.exchange(nullptr);
+  return TRUE;
+}
+
+template <bool kInterrupted>
+gboolean interrupt(GstBaseSrc* element) {
+  if (const auto end = state_of(element).end.get()) end->set_interrupted(kInterrupted);
+  return TRUE;
+}
+
+// Caps come with the frames.
+gboolean negotiate(GstBaseSrc* element) {
+  GstTpSrc::State& state = state_of(element);
+  state.output.forget_caps();
+  if (state.gate) state.gate->note_reconfiguration();
+  return TRUE;
+}
+
+gboolean query(GstBaseSrc* element, GstQuery* query) {
+  if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return parent_class()->query(element, query);
+  gst_query_set_latency(query, TRUE, state_of(element).settings.get().latency_ms * GST_MSECOND, GST_CLOCK_TIME_NONE);
+  return TRUE;
+}
+
+gboolean handle_event(GstBaseSrc* element, GstEvent* event) {
+  if (gst_video_event_is_force_key_unit(event))
+    return request_picture(element,
+                           is_loss_report(event) ? link::PictureRequest::heal : link::PictureRequest::key_frame);
+  const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
+  if (const std::optional<RateReport> report = parse_rate_report(event); end && report) {
+    end->with_receiver([&](link::Receiver& receiver) {
+      receiver.report_rate(report->reporter, report->bitrate_kbps, link::monotonic_time());
+    });
+    return TRUE;
+  }
+  if (end && GST_EVENT_TYPE(event) == GST_EVENT_LATENCY) {
+    GstClockTime latency = 0;
+    gst_event_parse_latency(event, &latency);
+    end->set_playout_delay(Time(std::min<GstClockTime>(latency, 60 * GST_SECOND)));
+  }
+  return parent_class()->event(element, event);
+}
+
+// The running time that was current at `time` on the link's clock, and later than the last one given.
+GstClockTime next_pts(GstPushSrc* element, Time time) {
+  const GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(element));
+  if (!GST_CLOCK_TIME_IS_VALID(now)) return GST_CLOCK_TIME_NONE;
+  const GstClockTime age = clock_time(std::max(link::monotonic_time() - time, Time::zero()));
+  GstClockTime& earliest = state_of(element).next_pts;
+  const GstClockTime pts = std::max(now - std::min(age, now), earliest);
+  earliest = pts + GST_MSECOND / 2;
+  return pts;
+}
+
+GstFlowReturn create(GstPushSrc* element, GstBuffer** output) {
+  GstTpSrc::State& state = state_of(element);
+  const std::shared_ptr<ReceivingEnd> end = state.end.get();
+  bool after_drop = false;
+  while (std::optional<ReceivingEnd::Taken> taken = end->take()) {
+    auto& [frame, time] = taken->timed;
+    if (taken->after_drop) TPC_INFO(element, "downstream is too slow, so the oldest frames were dropped");
+    after_drop = after_drop || taken->after_drop;
+    state.output.set_packets_lost(element,
+                                  end->with_receiver([](link::Receiver& receiver) { return receiver.packets_lost(); }));
+    const FrameInfo info = frame.info;
+    const GstClockTime pts = frame.bytes.empty() ? GST_CLOCK_TIME_NONE : next_pts(element, time);
+    Owned<GstBuffer> buffer = state.output.buffer(element, std::move(frame), pts);
+    if (!buffer) continue;
+    GstPad* pad = GST_BASE_SRC_PAD(element);
+    if (gst_pad_check_reconfigure(pad)) negotiate(&element->parent);
+    const Owned<GstCaps> caps = state.output.new_caps(info.format, pad);
+    if (caps && !gst_base_src_set_caps(&element->parent, caps.get())) {
+      return GST_PAD_IS_FLUSHING(pad) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+    }
+    const GstFlowReturn verdict = state.gate->admit(buffer.get(), info, std::exchange(after_drop, false));
+    if (verdict == FrameGate::kLeftOut) continue;
+    if (verdict != GST_FLOW_OK) return verdict;
+    *output = buffer.release();
+    return GST_FLOW_OK;
+  }
+  return GST_FLOW_FLUSHING;
+}
+
+}  // namespace
+
+static void gst_tp_src_class_init(GstTpSrcClass* own_class) {
+  ElementClass<GstTpSrc> element(
+      own_class, {"tpsrc", "TPC link receiver", "Source/Network/Video", "Receives TPC frames from a tpsink over UDP",
+                  nullptr, encoded_source_caps()});
+  const ReceivingSettings defaults;
+  element.setting(g_param_spec_string("address", "Address", "Local address to listen on (\"::\" takes IPv6 too)",
+                                      defaults.address.c_str(), kBeforeStart),
+                  &ReceivingSettings::address);
+  GParamSpec* port = g_param_spec_int("port", "Port", "UDP port to listen on (0: a free one, which this then gives)", 0,
+                                      G_MAXUINT16, defaults.port, kBeforeStart);
+  element.property(port, get_port, ElementClass<GstTpSrc>::setter(port, &ReceivingSettings::port));
+  element.setting(
+      g_param_spec_uint("latency", "Latency", "Milliseconds to wait for late packets, and of jitter to smooth out", 0,
+                        kMaxLatencyMs, defaults.latency_ms, kBeforeStart),
+      &ReceivingSettings::latency_ms);
+  add_key_property(element);
+  element.stats(
+      "frames, bytes, bitrate (kbit/s, without parity), frames-cut, frames-damaged, "
+      "frames-skipped, packets-lost, packets-recovered",
+      [](GObject* object) { return state_of(object).output.stats(); });
+
+  GstBaseSrcClass* source_class = GST_BASE_SRC_CLASS(own_class);
+  source_class->start = start;
+  source_class->stop = stop;
+  source_class->unlock = interrupt<true>;
+  source_class->unlock_stop = interrupt<false>;
+  source_class->negotiate = negotiate;
+  source_class->query = query;
+  source_class->event = handle_event;
+  own_class->parent.create = create;
+}
+
+static void gst_tp_src_init(GstTpSrc* element) {
+  std::construct_at(&element->state);
+  gst_base_src_set_live(GST_BASE_SRC(element), TRUE);
+  gst_base_src_set_format(GST_BASE_SRC(element), GST_FORMAT_TIME);
+}

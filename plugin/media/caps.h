@@ -1,0 +1,38 @@
+// Between caps and the library's description of a picture.
+#pragma once
+
+#include <optional>
+
+#include "gobject/handles.h"
+#include "tpc/picture.h"
+
+namespace tpc::gst {
+
+inline constexpr const char* kMediaType = "video/x-tpc";
+
+// Every raw format that the codec takes, at any size: the codec's own error then names its limit.
+[[nodiscard]] Owned<GstCaps> raw_template_caps();
+
+// Encoded frames as an element can take them, from our elements or from qtdemux; and as it can give them, to our
+// elements or to mp4mux and qtmux. It takes the muxers' types too, so that it can share a tee with one.
+[[nodiscard]] Owned<GstCaps> encoded_sink_caps();
+[[nodiscard]] Owned<GstCaps> encoded_source_caps();
+
+// Nothing if the caps are not of a raw format that the codec takes.
+[[nodiscard]] std::optional<VideoFormat> format_from_raw_caps(const GstCaps* caps);
+
+[[nodiscard]] Owned<GstCaps> raw_caps(const VideoFormat& format);
+
+// The caps for frames of `format`, under the first media type that the peer of `source` takes.
+[[nodiscard]] Owned<GstCaps> encoded_caps(const VideoFormat& format, GstPad* source);
+
+// Whether the current caps of `source` are those of mp4mux or qtmux.
+[[nodiscard]] bool feeds_muxer(GstPad* source);
+
+// The caps for frames of `format` under our own media type.
+[[nodiscard]] Owned<GstCaps> plain_encoded_caps(const VideoFormat& format);
+
+// `caps`, under each of the media types of `types`.
+[[nodiscard]] Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types);
+
+}  // namespace tpc::gst
