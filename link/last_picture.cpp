@@ -19,6 +19,7 @@ void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent)
   encoded_.clear();
   if (!info.predicted) {
     forget();
+    complete_ = true;
     needs_frames_from_ = now;
   }
   if (info.seek_point()) {
@@ -30,6 +31,7 @@ void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent)
   bytes_ += frame.size();
 
   if (info.sweep_length > 0 && info.sweep_position == info.sweep_length - 1) {
+    complete_ = true;
     needs_frames_from_ = sweep_started_;
     const auto start =
         std::find_if(frames_.rbegin(), frames_.rend(), [](const Kept& kept) { return kept.starts_sweep; });
@@ -44,7 +46,7 @@ void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent)
 void LastPicture::forget() {
   frames_.clear();
   bytes_ = 0;
-  following_ = false;
+  following_ = complete_ = false;
   decoder_.reset();
   decoded_.reset();
   picture_ = {};

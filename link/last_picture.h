@@ -21,6 +21,10 @@ class LastPicture {
   // `unsent`: the frame is only a step on the way to a seek's target, and must not be forgotten.
   void add(Bytes frame, const FrameInfo& info, Time now, bool unsent = false);
 
+  // Call it when frames are missing: the picture is unknown until the next key frame or whole sweep.
+  void forget();
+  [[nodiscard]] bool complete() const { return complete_; }
+
   // A viewer who has missed nothing since this time has the picture.
   [[nodiscard]] Time needs_frames_from() const { return needs_frames_from_; }
 
@@ -34,7 +38,6 @@ class LastPicture {
     bool starts_sweep;
   };
 
-  void forget();
   void drop_oldest();
   void decode_oldest();
 
@@ -42,6 +45,7 @@ class LastPicture {
   size_t bytes_ = 0;
   bool predicted_ = false;  // The last frame is.
   bool following_ = false;  // The frames kept and decoded go back to a key frame or the start of a sweep.
+  bool complete_ = false;
   bool pauses_ = false;
   std::optional<Time> last_added_;
   Time sweep_started_{};

@@ -35,6 +35,10 @@ constexpr Time kStillAfter = 300ms;
 constexpr Time kRepeatDuration = 1s;
 constexpr Time kBlindRepeatAfter = 1s;
 
+// After a seek or a gap, a key frame stands in for a predicted frame whose reference the viewer lacks. The frames after
+// it predict from it, so it may take as long as a key frame does in the default VBV buffer.
+constexpr Time kStandInDuration = 500ms;
+
 // Whole seconds apart, so that the conversion cannot overflow.
 u32 ticks_of(Time time) {
   const auto whole = std::chrono::floor<std::chrono::seconds>(time);
@@ -98,14 +102,21 @@ void Sender::skip(Bytes frame, Time now) {
   skipped_ = true;
 }
 
+void Sender::note_gap() {
+  last_picture_.forget();
+  skipped_ = after_gap_ = true;
+}
+
 Result<SentFrame> Sender::push(Bytes frame, const Timing& timing, Time now) {
-  Result<FrameInfo> info = inspect(frame);
+  const Result<FrameInfo> info = inspect(frame);
   if (!info.ok()) return info.status();
   last_picture_.add(frame, *info, now, skipped_);
-  if (std::exchange(skipped_, false) && !last_picture_.key_frame().empty()) {
-    frame = last_picture_.key_frame();
-    info = inspect(frame);
+  after_gap_ = after_gap_ && !last_picture_.complete();
+  if (after_gap_) {
+    request_ = std::max(request_, PictureRequest::heal);
+    return SentFrame{};
   }
+  const bool stands_in = std::exchange(skipped_, false) && info->predicted && !last_picture_.key_frame().empty();
   const Result<FrameShape> shape = shape_of(frame);
   if (!shape.ok()) return shape.status();
   if (!last_pushed_) estimator_.begin(now);
@@ -113,6 +124,10 @@ Result<SentFrame> Sender::push(Bytes frame, const Timing& timing, Time now) {
   const double rate = estimator_.rate();
   const Time duration = duration_of(*info, timing, now);
   const u32 timestamp = timestamp_of(timing.time.value_or(now - start_), now);
+  if (stands_in) {
+    stood_in_at_ = now;
+    return queue_picture(kStandInDuration, timestamp, now);
+  }
   const auto kbps_within = [&](size_t budget) {
     // A budget too small for any packet is still saved up, at about what such small packets leave of it.
     const size_t frame_size =
@@ -134,7 +149,9 @@ Result<SentFrame> Sender::push(Bytes frame, const Timing& timing, Time now) {
   }
 
   const Time buffer = std::min<Time>(std::chrono::milliseconds(info->vbv_ms), kLongestBuffer);
-  pacer_.trim(buffer + std::max(2 * duration, kLeastBacklog), rate);
+  // The pacer runs a quarter faster than the rate, and so works off a stand-in's backlog.
+  const Time excess = stood_in_at_ ? std::max(kStandInDuration - (now - *stood_in_at_) / 5, Time()) : Time();
+  pacer_.trim(buffer + excess + std::max(2 * duration, kLeastBacklog), rate);
   const size_t wire_size = queue(output->frame, *shape, timestamp, duration, now);
   // Whole layers and packets can leave much of a small budget, and a link that is never filled is soon given up to
   // other flows. For a stream with a buffer, the cutter does this.
@@ -156,14 +173,20 @@ void Sender::repeat_picture_if_missed(Time now) {
   if (!pacer_.empty() || (estimator_.timed_out() ? still_for < kBlindRepeatAfter : !missed || still_for < kStillAfter))
     return;
   missed_at_.reset();
+  queue_picture(kRepeatDuration, last_stamp_->timestamp + ticks_of(now - last_stamp_->pushed), now);
+}
+
+// Queues a key frame of the current picture, cut to what the link carries in `duration`.
+SentFrame Sender::queue_picture(Time duration, u32 timestamp, Time now) {
   const Bytes frame = last_picture_.key_frame();
   const Result<FrameShape> shape = shape_of(frame);
-  if (!shape.ok()) return;
-  const auto budget = static_cast<size_t>(estimator_.rate() * seconds(kRepeatDuration) / 8);
+  if (!shape.ok()) return {};
+  const auto budget = static_cast<size_t>(estimator_.rate() * seconds(duration) / 8);
   const Result<CutFrame> kept =
       cut(frame, {std::max(size_that_fits(*shape, protection(), overhead(), budget), shape->head_size)});
-  if (kept.ok() && kept->size() <= kMaxFrameSize)
-    queue(*kept, *shape, last_stamp_->timestamp + ticks_of(now - last_stamp_->pushed), kRepeatDuration, now);
+  if (!kept.ok() || kept->size() > kMaxFrameSize) return {};
+  queue(*kept, *shape, timestamp, duration, now);
+  return {kept->size(), kept->changed};
 }
 
 // Of earlier frames, the viewer's decoder reports the losses itself.

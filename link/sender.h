@@ -56,6 +56,10 @@ class Sender {
   // Takes a frame that comes before the target of a seek. It is not sent, but the next may be predicted from it.
   void skip(Bytes frame, Time now);
 
+  // The next frame is predicted from one that never came. push() asks for healing, and skips frames until their picture
+  // is complete.
+  void note_gap();
+
   // Writes the next datagram that is due over `datagram`, whose memory it reuses. Call it until it returns false, and
   // again at deadline() and after push().
   bool pop(Time now, Datagram& datagram);
@@ -89,6 +93,7 @@ class Sender {
   // Returns the bytes that the frame takes on the wire.
   size_t queue(const CutFrame& frame, const FrameShape& shape, u32 timestamp, Time duration, Time now);
   void repeat_picture_if_missed(Time now);
+  SentFrame queue_picture(Time duration, u32 timestamp, Time now);
   void note_losses(const Feedback& feedback);
   Time duration_of(const FrameInfo& info, const Timing& timing, Time now);
   void wrap(const PacedPayload& payload, Time now, Datagram& datagram);
@@ -122,6 +127,8 @@ class Sender {
   u32 timestamp_offset_;
 
   LastPicture last_picture_;
+  std::optional<Time> stood_in_at_;
+  bool after_gap_ = false;
   bool skipped_ = false;           // The viewer lacks the frames that the next is predicted from.
   std::optional<Time> missed_at_;  // When the viewer last missed a frame.
   struct LastFrame {

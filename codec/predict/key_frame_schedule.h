@@ -41,7 +41,7 @@ class KeyFrameSchedule {
   KeyFrameReason plan(FrameInfo& info, int fields) const {
     KeyFrameReason reason = due_;
     if (reason == KeyFrameReason::none && fields != fields_) reason = KeyFrameReason::interlacing;
-    if (reason == KeyFrameReason::none && healing_ && !rolling_ && frames_until_healing_ == 0)
+    if (reason == KeyFrameReason::none && healing_ && !rolling_ && healing_debt_ <= two_seconds_ / 2)
       reason = KeyFrameReason::picture_lost;
     assert(position_ < length_);
     info.predicted = reason == KeyFrameReason::none;
@@ -51,8 +51,8 @@ class KeyFrameSchedule {
   }
 
   void sent(const FrameInfo& info, int fields) {
-    if (healing_ && !info.predicted) frames_until_healing_ = two_seconds_;
-    frames_until_healing_ = std::max(frames_until_healing_ - 1, 0);
+    if (healing_ && !info.predicted) healing_debt_ += two_seconds_;
+    healing_debt_ = std::clamp(healing_debt_ - 1, 0, 2 * two_seconds_);
     if (info.seek_point()) healing_ = false;
     position_ = info.predicted ? (position_ + 1) % length_ : 0;
     if (position_ == 0 && !healing_) length_ = period_;
@@ -73,7 +73,9 @@ class KeyFrameSchedule {
   int position_ = 0;  // The predicted frames that it has had.
   KeyFrameReason due_ = KeyFrameReason::first;
   bool healing_ = false;  // A viewer waits for a key frame, or for a sweep to start.
-  int frames_until_healing_ = 0;
+  // In frames. It spaces the key frames that heal two seconds apart. The second may come after one second, since the
+  // first often meets a link that has not yet recovered.
+  int healing_debt_ = 0;
   int fields_ = 0;
 };
 

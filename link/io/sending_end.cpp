@@ -96,6 +96,11 @@ void SendingEnd::skip(Bytes frame) {
   sender_.skip(frame, monotonic_time());
 }
 
+void SendingEnd::note_gap() {
+  const std::lock_guard lock(mutex_);
+  sender_.note_gap();
+}
+
 std::string SendingEnd::obstacle() {
   const std::lock_guard lock(mutex_);
   if (send_error_ != 0) return std::generic_category().message(send_error_);

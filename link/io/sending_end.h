@@ -36,8 +36,9 @@ class SendingEnd {
   // Cuts the frame to the link's rate, and hands it to the thread.
   Result<SentFrame> push(Bytes frame, const Timing& timing, const RateLimits& limits);
 
-  // As Sender::skip().
+  // As Sender's.
   void skip(Bytes frame);
+  void note_gap();
 
   struct ForUpstream {
     u32 lowest_kbps;

@@ -12,6 +12,8 @@
 #include "media/counters.h"
 #include "network/rtp_elements.h"
 #include "parsing/unparsed_input.h"
+#include "pipeline/dropped_frames.h"
+#include "pipeline/key_frame_request.h"
 
 using namespace tpc;
 using namespace tpc::gst;
@@ -28,6 +30,8 @@ struct GstRtpTpPay {
     Counters counters;
     Warnings warnings;
     std::optional<UnparsedInput> input;
+    DropDetector drops;
+    SeekPointWait after_drop;
     guint16 frame_number = static_cast<guint16>(g_random_int());
   } state;
 };
@@ -63,6 +67,8 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange change) {
     state.counters.reset(element);
     state.warnings.end_run();
     state.input->start();
+    state.drops = {};
+    state.after_drop = {};
     state.packets = 0;
     state.parity_packets = 0;
   }
@@ -120,6 +126,13 @@ GstFlowReturn handle_buffer(GstRTPBasePayload* element, GstBuffer* buffer) {
   if (!frame.ok()) {
     state.warnings.post(element, frame.status().message());
     state.counters.count({.duration = buffer->duration, .damaged = true});
+    return GST_FLOW_OK;
+  }
+  const FrameInfo info = *inspect(input.bytes());
+  // A sweep cannot be hidden from the viewer, who therefore conceals the drop as it would a loss.
+  if (state.drops.follows_drop(buffer, info) && info.sweep_length == 0) state.after_drop.start();
+  if (state.after_drop.holds_back(info, [&] { gst_pad_push_event(element->sinkpad, loss_report()); })) {
+    state.counters.count({.duration = buffer->duration, .time = buffer->pts});
     return GST_FLOW_OK;
   }
   if (shape->size > link::kMaxFrameSize) {

@@ -2,7 +2,6 @@
 #include <gst/video/gstvideodecoder.h>
 
 #include <algorithm>
-#include <array>
 #include <optional>
 
 #include "gobject/properties.h"
@@ -13,6 +12,7 @@
 #include "parsing/unparsed_input.h"
 #include "pipeline/dropped_frames.h"
 #include "pipeline/key_frame_request.h"
+#include "pipeline/topology.h"
 #include "tpc/decoder.h"
 
 using namespace tpc;
@@ -34,6 +34,7 @@ struct GstTpDec {
     std::optional<UnparsedInput> input;
     bool drifting = false;
     DropDetector drops;
+    guint16 next_number = 0;
     std::optional<bool> hides_incomplete;  // Unknown until the first such picture.
   } state;
 };
@@ -193,21 +194,19 @@ void follow_drift(GstVideoDecoder* element, bool drifting, GstClockTime duration
   wait -= std::min(wait, GST_CLOCK_TIME_IS_VALID(duration) && duration > 0 ? duration : GST_SECOND / 30);
 }
 
-bool plays_a_file(GstPad* sink) {
-  return std::ranges::any_of(std::array{GST_FORMAT_TIME, GST_FORMAT_BYTES}, [&](GstFormat format) {
-    const Owned<GstQuery> query(gst_query_new_seeking(format));
-    gboolean seekable = FALSE;
-    if (gst_pad_peer_query(sink, query.get()))
-      gst_query_parse_seeking(query.get(), nullptr, &seekable, nullptr, nullptr);
-    return seekable != FALSE;
-  });
-}
-
 // A viewer who joins a live stream sees the picture build up. A file, and the picture after a drop, start complete.
 bool hides_incomplete_pictures(GstVideoDecoder* element) {
   std::optional<bool>& hides = state_of(element).hides_incomplete;
   if (!hides) hides = plays_a_file(element->sinkpad);
   return *hides;
+}
+
+// In a file, a gap that ends just where a sweep starts is where the recording waited after a drop.
+bool follows_drop(GstVideoDecoder* element, GstBuffer* buffer, const FrameInfo& info) {
+  GstTpDec::State& state = state_of(element);
+  const bool gap = std::exchange(state.next_number, static_cast<guint16>(info.number + 1)) != info.number;
+  return state.drops.follows_drop(buffer, info) ||
+         (gap && info.predicted && info.seek_point() && plays_a_file(element->sinkpad));
 }
 
 GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
@@ -219,10 +218,11 @@ GstFlowReturn decode(GstVideoDecoder* element, GstVideoCodecFrame* frame) {
   if (const GstFlowReturn flow = follow_format(element, info->format); flow != GST_FLOW_OK) return flow;
   if (!GST_CLOCK_TIME_IS_VALID(frame->pts)) frame->pts = clock_time(info->timing.time);
   if (!GST_CLOCK_TIME_IS_VALID(frame->duration)) frame->duration = frame_duration(*info);
-  if (state.drops.follows_drop(frame->input_buffer, *info)) {
+  if (follows_drop(element, frame->input_buffer, *info)) {
     TPC_INFO(element, "frames were dropped upstream, so pictures wait for a key frame or a sweep");
     state.decoder->reset();
     state.hides_incomplete = true;
+    state.until_request = 0;  // A source that sends only on change may have sent its last frame.
   }
 
   // A frame with a base layer is always decoded, since the next needs it. The base class drops its picture if that is

@@ -68,7 +68,10 @@ gboolean start(GstVideoEncoder* element) {
   state.counters.reset(element);
   state.picture_lost = false;
   state.setting_warnings = {};
-  state.gate.emplace(element, element->srcpad, [&state] { return state.key_frame_due = true; });
+  state.gate.emplace(element, element->srcpad, [&state](GstEvent* demand) {
+    gst_event_unref(demand);
+    return state.key_frame_due = true;
+  });
   return TRUE;
 }
 

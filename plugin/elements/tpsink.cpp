@@ -8,6 +8,7 @@
 #include "media/counters.h"
 #include "network/link_elements.h"
 #include "parsing/unparsed_input.h"
+#include "pipeline/dropped_frames.h"
 #include "pipeline/key_frame_request.h"
 #include "pipeline/rate_report.h"
 #include "pipeline/topology.h"
@@ -29,6 +30,7 @@ struct GstTpSink {
     link::SenderStats logged;
     guint32 announced_kbps = 0;
     std::optional<UnparsedInput> input;
+    std::optional<DropDetector> drops;          // From the first frame.
     std::optional<guint64> reports_at_warning;  // An outage has been warned of, when so many reports had come.
   } state;
 };
@@ -75,6 +77,7 @@ gboolean start(GstBaseSink* element) {
   state.logged = {};
   state.announced_kbps = 0;
   state.input->start();
+  state.drops.reset();
   state.reports_at_warning.reset();
   return opened != nullptr;
 }
@@ -137,6 +140,19 @@ gboolean handle_event(GstBaseSink* element, GstEvent* event) {
   return handled;
 }
 
+// Tells the link of a drop upstream, and of a file that starts between key frames.
+void watch_for_gap(GstBaseSink* element, GstBuffer* buffer) {
+  GstTpSink::State& state = state_of(element);
+  const Result<FrameInfo> info = inspect(MappedBuffer(buffer).bytes());
+  const std::shared_ptr<SendingEnd> end = state.end.get();
+  if (!info.ok() || !end) return;
+  const bool starts_late = !state.drops && info->predicted && plays_a_file(element->sinkpad);
+  if (!state.drops) state.drops.emplace();
+  if (!state.drops->follows_drop(buffer, *info) && !starts_late) return;
+  TPC_INFO(element, "frames are missing upstream, so none is sent until the picture is complete");
+  end->note_gap();
+}
+
 // The base class drops the frames between a key frame and the target of a seek, but the viewer's picture needs them.
 GstPadProbeReturn keep_frames_before_segment(GstPad* pad, GstPadProbeInfo* probe, gpointer /*data*/) {
   GstBaseSink* element = GST_BASE_SINK(GST_PAD_PARENT(pad));
@@ -144,6 +160,7 @@ GstPadProbeReturn keep_frames_before_segment(GstPad* pad, GstPadProbeInfo* probe
   GstBuffer* buffer = GST_PAD_PROBE_INFO_BUFFER(probe);
   if (segment.format != GST_FORMAT_TIME || buffer->pts >= segment.start) return GST_PAD_PROBE_OK;
   if (GST_BUFFER_DURATION_IS_VALID(buffer) && buffer->duration > segment.start - buffer->pts) return GST_PAD_PROBE_OK;
+  watch_for_gap(element, buffer);
   if (const auto end = state_of(element).end.get()) end->skip(MappedBuffer(buffer).bytes());
   return GST_PAD_PROBE_DROP;
 }
@@ -201,6 +218,7 @@ GstFlowReturn render(GstBaseSink* element, GstBuffer* buffer) {
   if (settings.max_kbps > 0 && settings.min_kbps > std::max(settings.max_kbps, SendingSettings().min_kbps))
     state.setting_warnings.post(element, "min-bitrate has no effect above max-bitrate; raise max-bitrate");
   const GstClockTime time = send_time(element, buffer->pts);
+  watch_for_gap(element, buffer);
   const MappedBuffer input(buffer);
   const Result<link::SentFrame> sent = end->push(input.bytes(), timing_of(time, buffer->duration), settings.limits());
   if (sent.ok()) {

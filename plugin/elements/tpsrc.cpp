@@ -46,7 +46,8 @@ void get_port(GObject* object, GValue* value) {
   g_value_set_int(value, end ? end->port() : state_of(object).settings.get().port);
 }
 
-bool request_picture(gpointer element, link::PictureRequest request) {
+bool request_picture(gpointer element, GstEvent* force_key_unit) {
+  const auto request = is_loss_report(force_key_unit) ? link::PictureRequest::heal : link::PictureRequest::key_frame;
   const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
   TPC_DEBUG(element, "asking the sender for %s", request == link::PictureRequest::heal ? "healing" : "a key frame");
   if (end) end->with_receiver([&](link::Receiver& receiver) { receiver.request_picture(request); });
@@ -62,7 +63,7 @@ gboolean start(GstBaseSrc* element) {
   state.end.exchange(opened);
   state.output.reset(element);
   state.gate.emplace(element, element->srcpad,
-                     [element] { return request_picture(element, link::PictureRequest::key_frame); });
+                     [element](GstEvent* event) { return request_picture(element, Owned<GstEvent>(event).get()); });
   state.next_pts = 0;
   if (opened && settings.port == 0) g_object_notify(G_OBJECT(element), "port");
   return opened != nullptr;
@@ -95,9 +96,7 @@ gboolean query(GstBaseSrc* element, GstQuery* query) {
 }
 
 gboolean handle_event(GstBaseSrc* element, GstEvent* event) {
-  if (gst_video_event_is_force_key_unit(event))
-    return request_picture(element,
-                           is_loss_report(event) ? link::PictureRequest::heal : link::PictureRequest::key_frame);
+  if (gst_video_event_is_force_key_unit(event)) return request_picture(element, event);
   const std::shared_ptr<ReceivingEnd> end = state_of(element).end.get();
   if (const std::optional<RateReport> report = parse_rate_report(event); end && report) {
     end->with_receiver([&](link::Receiver& receiver) {

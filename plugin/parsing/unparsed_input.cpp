@@ -11,6 +11,12 @@ bool names_only_the_type(GstPad* pad) {
   return !caps || !gst_structure_has_field(gst_caps_get_structure(caps.get(), 0), "width");
 }
 
+// A time alone does not rule that out: filesrc stamps its first buffer if the pipeline already has a clock.
+bool is_piece_of_file(GstBuffer* buffer) {
+  return !GST_BUFFER_PTS_IS_VALID(buffer) ||
+         (GST_BUFFER_OFFSET_IS_VALID(buffer) && buffer->offset_end - buffer->offset == gst_buffer_get_size(buffer));
+}
+
 }  // namespace
 
 UnparsedInput::UnparsedInput(GstPad* sink, Counters& counters, bool timed)
@@ -65,8 +71,8 @@ GstPadProbeReturn UnparsedInput::watch_event(GstPadProbeInfo* probe) {
 
 GstFlowReturn UnparsedInput::chain(Owned<GstBuffer> buffer) {
   if (!stream_.unparsed) {
-    const bool untimed = stream_.byte_segment && !GST_BUFFER_PTS_IS_VALID(buffer.get());
-    stream_.unparsed = !stream_.has_caps || (untimed && names_only_the_type(sink_));
+    stream_.unparsed =
+        !stream_.has_caps || (stream_.byte_segment && is_piece_of_file(buffer.get()) && names_only_the_type(sink_));
     if (*stream_.unparsed) TPC_INFO(GST_PAD_PARENT(sink_), "the input is plain bytes, and is parsed here");
     stream_.keeps_times = timed_ && !stream_.byte_segment;
   }

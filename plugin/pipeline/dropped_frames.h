@@ -35,6 +35,28 @@ class DropDetector {
   std::optional<Place> next_;
 };
 
+// After a drop, frames are of no use until the next key frame or the start of a sweep. An element leaves them out,
+// since a file or a network would lose the offsets that tell a decoder to hide them.
+class SeekPointWait {
+ public:
+  // In frames: how often to ask for a key frame, which is also how long one is given to come.
+  static constexpr int kRequestInterval = 30;
+
+  void start() { waited_ = 0; }
+
+  // Call it for every frame. Returns whether to leave it out. It calls `report_loss()` now and then while it waits.
+  template <class ReportLoss>
+  bool holds_back(const FrameInfo& info, const ReportLoss& report_loss) {
+    if (!waited_) return false;
+    if (info.predicted && (*waited_)++ % kRequestInterval == 0) report_loss();
+    if (info.seek_point()) waited_.reset();
+    return waited_.has_value();
+  }
+
+ private:
+  std::optional<int> waited_;
+};
+
 class FrameCounter {
  public:
   // Call it for every frame that goes out, in a writable buffer.

@@ -14,6 +14,7 @@ namespace {
 auto distance(const GstVideoFormatInfo& from, const GstVideoFormatInfo& to) {
   constexpr guint kColourModel = GST_VIDEO_FORMAT_FLAG_YUV | GST_VIDEO_FORMAT_FLAG_RGB | GST_VIDEO_FORMAT_FLAG_GRAY;
   const auto depth = [](const GstVideoFormatInfo& format) {
+    if (GST_VIDEO_FORMAT_INFO_HAS_PALETTE(&format)) return 8;
     return static_cast<int>(std::max({format.depth[0], format.depth[1], format.depth[2]}));
   };
   const bool other_model = ((from.flags ^ to.flags) & kColourModel) != 0;

@@ -1,5 +1,5 @@
-// The last step before a frame leaves any element: sets its key unit flag and its count, and keeps what a muxer
-// records playable.
+// The last step before a frame leaves any element: sets its key unit flag and its count, and keeps what a file or a
+// muxer records playable.
 #pragma once
 
 #include <gst/gst.h>
@@ -11,15 +11,18 @@
 
 namespace tpc::gst {
 
-// Towards a muxer, frames wait for a key frame at the start and after a drop, and the gate asks for one. If none comes,
-// a refresh sweep does instead. Frames never wait where the muxer shares them with other branches.
+// After a drop, frames wait for a key frame or a sweep. Towards a muxer they also wait at the start, and the gate
+// demands a key frame; if none comes, a sweep does instead. They never wait for a muxer that shares them with other
+// branches.
 class FrameGate {
  public:
   // From admit(): the frame must be left out.
   static constexpr GstFlowReturn kLeftOut = GST_FLOW_CUSTOM_SUCCESS;
 
-  // `request_key_frame` returns whether anything upstream took the request.
-  FrameGate(gpointer element, GstPad* source, std::function<bool()> request_key_frame);
+  // Takes a force-key-unit event for upstream, and returns whether anything there handled it.
+  using Upstream = std::function<bool(GstEvent*)>;
+
+  FrameGate(gpointer element, GstPad* source, Upstream upstream);
 
   // `buffer` is writable, and `source` has its caps. Returns GST_FLOW_OK, kLeftOut, or an error that it has posted.
   GstFlowReturn admit(GstBuffer* buffer, const FrameInfo& info, bool after_drop = false);
@@ -30,14 +33,20 @@ class FrameGate {
  private:
   // Returns whether a recording can start at this frame.
   bool starts_recording(const FrameInfo& info);
+  void watch_splitter(GstClockTime time, bool key_unit);
 
   gpointer element_;
   GstPad* source_;
-  std::function<bool()> request_key_frame_;
+  Upstream upstream_;
   FrameCounter counter_;
-  std::optional<int> waiting_ = 0;  // The frames that have come since a key frame was needed.
+  SeekPointWait after_drop_;
+  std::optional<guint16> last_drop_;  // The number of the frame after it.
+  bool resuming_ = false;             // No frame has gone out since a drop.
+  std::optional<int> waiting_ = 0;    // The frames that have come since a muxer needed a key frame.
   bool key_frame_promised_ = false;
   bool recording_ = false;
+  GstClockTime last_key_unit_ = GST_CLOCK_TIME_NONE;
+  bool warned_of_splitter_ = false;
 };
 
 // For an element with a sink pad.

@@ -1,5 +1,8 @@
 #include "pipeline/topology.h"
 
+#include <algorithm>
+#include <array>
+
 #include "gobject/handles.h"
 
 namespace tpc::gst {
@@ -34,6 +37,16 @@ bool branches_beyond(GstPad* pad) {
     if (is_element(GST_OBJECT_CAST(element.get()), "tee"))
       g_object_get(element.get(), "num-src-pads", &branches, nullptr);
     return branches > 1;
+  });
+}
+
+bool plays_a_file(GstPad* sink) {
+  return std::ranges::any_of(std::array{GST_FORMAT_TIME, GST_FORMAT_BYTES}, [&](GstFormat format) {
+    const Owned<GstQuery> query(gst_query_new_seeking(format));
+    gboolean seekable = FALSE;
+    if (gst_pad_peer_query(sink, query.get()))
+      gst_query_parse_seeking(query.get(), nullptr, &seekable, nullptr, nullptr);
+    return seekable != FALSE;
   });
 }
 

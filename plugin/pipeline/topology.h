@@ -14,6 +14,9 @@ bool any_beyond(GstPad* pad, const std::function<bool(GstPad*)>& test);
 // Whether a tee with several branches lies beyond `pad`.
 [[nodiscard]] bool branches_beyond(GstPad* pad);
 
+// Whether what feeds `sink` can seek, in time or in bytes.
+[[nodiscard]] bool plays_a_file(GstPad* sink);
+
 // False if the application sets the base time of the pipeline around `element` itself, or if there is no pipeline.
 [[nodiscard]] bool pipeline_picks_base_time(GstElement* element);
 

@@ -72,12 +72,12 @@ TEST(Healing, ALossReportHurriesALongSweep) {
   EXPECT_TRUE(picture == decode_all(coded.frames).back());
 }
 
-TEST(Healing, EndlessLossReportsGiveAKeyFrameAtOnceAndThenEveryTwoSeconds) {
+TEST(Healing, EndlessLossReportsGiveAKeyFrameAtOnceAnotherAfterASecondAndThenEveryTwo) {
   const Image still = generate(kFormat, Pattern::scene);
   const Coded coded = code([&](int) -> const Image& { return still; }, 135, {.key_int_max = 1000},
                            [](int i) { return FrameOptions{.picture_lost = i >= 10}; });
   EXPECT_EQ(coded.key_frames(1), 3);
-  EXPECT_FALSE(coded.infos[10].predicted || coded.infos[70].predicted || coded.infos[130].predicted);
+  EXPECT_FALSE(coded.infos[10].predicted || coded.infos[40].predicted || coded.infos[100].predicted);
 }
 
 }  // namespace

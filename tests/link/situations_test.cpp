@@ -59,6 +59,15 @@ TEST_F(FileOnALink, StaysInRealTimeThroughSeeksAndLoops) {
   }
 }
 
+TEST_F(FileOnALink, ThatStartsBetweenKeyFramesGoesFromTheNext) {
+  const Frames frames = encode_scene(kFormat, 12, {.key_int_max = 8});
+  Pipeline("filesrc location=" + scratch_.write("b.tpc", end_to_end(Frames(frames.begin() + 3, frames.end()))) +
+           link_sink(viewer_.port(), "min-bitrate=5000"))
+      .run();
+  ASSERT_TRUE(eventually([&] { return shown_.count() >= 4; }));
+  EXPECT_TRUE(shown_.seen().front().bytes == decode_all(frames)[8].bytes);
+}
+
 TEST(Situations, ALargeLatencyOnlyDelays) {
   const Running viewer(link_source("latency=1500") + " ! tpdec name=dec qos=false ! fakesink sync=true");
   Pipeline sender("videotestsrc is-live=true num-buffers=60 ! " + raw_caps_text(kFormat) + " ! tpenc key-int-max=0" +

@@ -117,5 +117,18 @@ TEST_F(Still, ASeekToAPredictedFrameShowsTheRightPictures) {
   EXPECT_TRUE(decode_all(received_) == std::vector(exact.begin() + 12, exact.end()));
 }
 
+TEST_F(Still, AfterAGapNothingIsSentUntilThePictureIsComplete) {
+  const Frames frames = encode_scene(kFormat, 25, kKinds[2]);
+  start_sender();
+  start_viewer();
+  send(std::span(frames).first(3));
+  sender_->note_gap();
+  send(std::span(frames).subspan(5));
+  EXPECT_EQ(sender_->take_picture_request(now_), link::PictureRequest::heal);
+  std::vector<Image> exact = decode_all(frames);
+  exact.erase(exact.begin() + 3, exact.begin() + 14);  // The next sweep is of frames 8 to 14.
+  EXPECT_TRUE(decode_all(received_) == exact);
+}
+
 }  // namespace
 }  // namespace tpc::test

@@ -29,7 +29,8 @@ TEST(Branches, QosFromOneBranchTakesNoFrameFromAnother) {
 // The valve drops as a leaky queue does.
 TEST(Branches, AfterADropPicturesWaitUntilTheyAreExact) {
   for (const std::string settings : {"key-int-max=1000", "key-int-max=8 intra-refresh=true"}) {
-    for (const std::string chain : {"tpdec", "tpcut ! tpparse ! tpdec"}) {
+    for (const std::string chain : {"tpdec", "tpcut ! tpparse ! tpdec", "rtptppay ! rtptpdepay ! tpdec"}) {
+      if (chain.starts_with("rtp") && settings.ends_with("true")) continue;  // RTP cannot hide a sweep.
       SCOPED_TRACE(settings + ", " + chain);
       Harness harness("tpenc " + settings + " ! valve ! " + chain, raw_caps_text(kFormat));
       const Recorder encoded(harness.element("tpenc").get(), "src");
@@ -62,6 +63,18 @@ TEST(Branches, AfterADropAMuxerGetsAKeyFrameNext) {
     }
   }
   EXPECT_EQ(gst_harness_buffers_received(harness.get()), 10U);
+}
+
+TEST(Branches, ASlowMuxerForcesOneKeyFrameAndNoMore) {
+  Harness harness("tpenc key-int-max=8 intra-refresh=true ! valve ! tpparse ! video/x-mp4-part ! identity",
+                  raw_caps_text(kFormat));
+  const Recorder encoded(harness.element("tpenc").get(), "src");
+  for (int i = 0; i < 60; ++i) {
+    g_object_set(harness.element("valve").get(), "drop", i % 5 == 4, nullptr);
+    ASSERT_EQ(harness.push(buffer_of(generate(kFormat, Pattern::scene, i), i)), GST_FLOW_OK);
+  }
+  const auto is_key = [](const Recorder::Seen& frame) { return !must(inspect(frame.bytes)).predicted; };
+  EXPECT_EQ(std::ranges::count_if(encoded.seen(), is_key), 2);
 }
 
 }  // namespace

@@ -174,6 +174,20 @@ TEST(UnparsedBytes, ReachEveryElementThatTakesFrames) {
   }
 }
 
+// filesrc stamps its first buffer when the pipeline already has a clock.
+TEST(UnparsedBytes, MayHaveCapsAndATime) {
+  Harness harness("tpdec", "video/x-tpc");
+  GstSegment bytes;
+  gst_segment_init(&bytes, GST_FORMAT_BYTES);
+  ASSERT_TRUE(gst_harness_push_event(harness.get(), gst_event_new_segment(&bytes)));
+  Owned<GstBuffer> buffer = buffer_of(end_to_end(encode_scene(video(64, 48), 3, {})));
+  buffer->pts = 0;
+  buffer->offset = 0;
+  buffer->offset_end = gst_buffer_get_size(buffer.get());
+  ASSERT_EQ(harness.push(std::move(buffer)), GST_FLOW_OK);
+  EXPECT_EQ(gst_harness_buffers_received(harness.get()), 3U);
+}
+
 TEST(Tpdec, ADamagedBufferShowsWhatCameBeforeTheDamageOrTheLastPicture) {
   Harness harness("tpdec", "video/x-tpc");
   const Image last = harness.pass_for_image(buffer_of(frames()[0]));

@@ -89,6 +89,31 @@ TEST_F(Recording, ATpcFileThatStartsBetweenKeyFramesPlaysFromItsFirstCompletePic
   }
 }
 
+TEST_F(Recording, ASecondTakeStartsOnACompletePicture) {
+  for (const std::string refresh : {"false", "true"}) {
+    Pipeline pipeline(camera(60) + " ! tpenc name=enc key-int-max=10 intra-refresh=" + refresh +
+                      " ! valve name=button ! tpparse" + to_file("a"));
+    const auto press = [](GstPad* /*pad*/, GstPadProbeInfo* probe, gpointer button) {
+      const guint64 index = GST_PAD_PROBE_INFO_BUFFER(probe)->offset;
+      g_object_set(button, "drop", index >= 15 && index < 27, nullptr);
+      return GST_PAD_PROBE_OK;
+    };
+    const Owned<GstPad> pad(gst_element_get_static_pad(pipeline.element("enc").get(), "sink"));
+    gst_pad_add_probe(pad.get(), GST_PAD_PROBE_TYPE_BUFFER, press, pipeline.element("button").get(), nullptr);
+    pipeline.run();
+    EXPECT_GE(good_pictures_in("a"), 35U) << refresh;
+  }
+}
+
+TEST_F(Recording, ASplitterWhoseKeyFramesNeverComeGetsAWarning) {
+  const Frames frames = encode_scene(kFormat, 100, {.key_int_max = 10, .intra_refresh = true});
+  Pipeline pipeline(
+      "filesrc location=" + scratch_.write("a.tpc", end_to_end(frames)) +
+      " ! tpparse ! splitmuxsink send-keyframe-requests=true max-size-time=200000000 location=" + scratch_.path("%d"));
+  pipeline.run();
+  EXPECT_TRUE(mentions(pipeline.warnings(), "cannot split"));
+}
+
 TEST_F(Recording, WithNobodyToAskAnMp4StartsOnASweep) {
   const Frames frames = encode_scene(kFormat, 40, {.key_int_max = 10, .intra_refresh = true});
   const std::string input = scratch_.write("a.tpc", end_to_end(Frames(frames.begin() + 15, frames.end())));

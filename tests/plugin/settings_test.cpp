@@ -52,21 +52,11 @@ std::string format_encoded(const std::string& format, const std::string& setting
 }
 
 TEST(Lossless, GetsTheNearestFaithfulFormatFromAConverter) {
-  const std::pair<const char*, const char*> cases[]{{"GRAY16_BE", "GRAY16_LE"},
-                                                    {"BGRA", "BGRx"},
-                                                    {"RGBA", "RGBx"},
-                                                    {"xRGB", "RGBx"},
-                                                    {"GBR", "RGB"},
-                                                    {"RGB16", "RGB"},
-                                                    {"NV21", "NV12"},
-                                                    {"YVYU", "YUY2"},
-                                                    {"AYUV", "Y444"},
-                                                    {"Y41B", "Y42B"},
-                                                    {"v210", "I422_10LE"},
-                                                    {"I420_10BE", "I420_10LE"},
-                                                    {"P016_LE", "I420_12LE"},
-                                                    {"GBR_10LE", "Y444_10LE"},
-                                                    {"YUY2", "YUY2"}};
+  const std::pair<const char*, const char*> cases[]{
+      {"GRAY16_BE", "GRAY16_LE"}, {"RGB8P", "RGBx"},        {"BGRA", "BGRx"},          {"RGBA", "RGBx"},
+      {"xRGB", "RGBx"},           {"GBR", "RGB"},           {"RGB16", "RGB"},          {"NV21", "NV12"},
+      {"YVYU", "YUY2"},           {"AYUV", "Y444"},         {"Y41B", "Y42B"},          {"v210", "I422_10LE"},
+      {"I420_10BE", "I420_10LE"}, {"P016_LE", "I420_12LE"}, {"GBR_10LE", "Y444_10LE"}, {"YUY2", "YUY2"}};
   for (const auto& [given, chosen] : cases) EXPECT_EQ(format_encoded(given, "lossless=true"), chosen) << given;
 }
 

@@ -60,7 +60,7 @@ struct FrameOptions {
   Reserved<7> reserved{};
   // A viewer has lost a frame or joined late, as RTCP's picture loss indication says. Unlike `force_base`, this spares
   // the other viewers. With `intra_refresh`, sweeps take at most two seconds until one is whole. Without it, a key
-  // frame follows, but no sooner than two seconds after the last one that answered a loss.
+  // frame follows, but further ones only after one second and then every two.
   bool picture_lost = false;
 };
 
