@@ -9,7 +9,7 @@
 
 namespace tpc {
 
-// Each refuses a key that is not its own and a value out of its range. The C++ API checks how they go together.
+// Each refuses a key that is not its own and a value out of its range. The C++ API checks combinations.
 Status set_key(Rate& rate, int key, std::int64_t value);
 Status set_key(EncoderSettings& settings, int key, std::int64_t value);
 Status set_key(VideoFormat& format, int key, std::int64_t value);

@@ -47,7 +47,8 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
 
   CutterOutput output;
   output.planes_ignored = settings.drop_planes > 0 && !layers_are_planes(info.method);
-  // In a stream with a base layer, a quiet frame may lie wholly within it too. Its key frames seldom do.
+  // Detects a stream that predicts from whole frames. With `base-bitrate`, a small predicted frame may also lie wholly
+  // within its base layer, but a key frame seldom does, so the run must start at a key frame.
   constexpr u64 kTellingRun = 3;
   const bool whole_reference = info.floor_size >= info.size && (!info.predicted || impl_->whole_references > 0);
   impl_->whole_references = whole_reference ? impl_->whole_references + 1 : 0;
@@ -61,8 +62,8 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
     output.skipped = head > budget->most;
     limits.max_size = budget->most;
     if (info.floor_size > 0) {
-      // The base layer comes first, and more only as far as the base layers to come stay affordable. Once one has been
-      // missed, the next ones are worth no more than other bytes.
+      // Send the base layer, and more only while later base layers stay affordable. Once a base layer has been cut, the
+      // decoder drifts anyway, so base layers get no priority until the next seek point.
       impl_->drifting = (impl_->drifting && !info.seek_point()) || info.floor_size > budget->most;
       limits.max_size = std::max({budget->spendable(header->reserve), head, impl_->drifting ? 0 : info.floor_size});
       output.below_floor = output.skipped || limits.max_size < info.floor_size;

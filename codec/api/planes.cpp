@@ -12,8 +12,9 @@ namespace {
 
 static_assert(kMaxIndependentPlane == papers::kMagnitudeBits - 1);
 
-// A layer states its plane where the one before it in the group has another, so those that stay need no change.
-// A layer of the head stays too, but empty, so that every slice keeps its place there.
+// Copies the group's layers but for those of `plane`. A layer states its plane only where it differs from the one
+// before it in the group, so the layers that stay need no change.
+// A removed layer of the head is left as an empty one, so that every slice keeps its place there.
 Status keep_layers(const Group& group, int plane, HeadTracker& head, std::vector<u8>& kept) {
   kept.clear();
   const u8* start = group.layers.data();

@@ -12,7 +12,7 @@
 
 namespace tpc {
 
-// All that a method may allocate for. Nothing is allocated after that.
+// What a method needs to size its buffers. It allocates nothing after construction.
 struct MethodSetup {
   VideoFormat format;
   CodePath path;
@@ -35,7 +35,7 @@ class MethodEncoder {
  public:
   virtual ~MethodEncoder() = default;
 
-  // Appends the slice's layers, the most important first. A slice with nothing to say may have none.
+  // Appends the slice's layers, the most important first. A slice with nothing to code may have none.
   virtual void encode_slice(const FrameSamples& frame, int slice, int worker, LayerStore& layers) = 0;
 };
 
@@ -44,8 +44,8 @@ class MethodDecoder {
   virtual ~MethodDecoder() = default;
 
   // Writes the slice's part of the picture from any number of its first layers, even none. Returns false if a layer is
-  // impossible; the picture is then that of the layers before it. With overlap, every slice of the frame must be
-  // decoded once, and rows near the edge between two are written by the later.
+  // impossible; the picture is then that of the layers before it. With a lapped transform, every slice of the frame
+  // must be decoded once, and rows near the edge between two slices are written by the one that finishes last.
   virtual bool decode_slice(const FrameSamples& frame, int slice, int worker, std::span<const Layer> layers) = 0;
 };
 
@@ -55,13 +55,13 @@ struct MethodTraits {
   // Whether the method can code this format in this way. The header of a frame is checked with it too.
   Status (*check)(const VideoFormat& format, const Coding& coding);
 
-  // Everything but the step.
+  // The frame's Coding, complete but for the step size.
   Coding (*coding)(const EncoderSettings& settings, bool predicted);
 
   // Steps are in levels of an 8-bit sample.
   double (*step_for_quality)(int quality);
 
-  // The method's bytes, as a multiple of what the rate model expects of `layered` at the same step.
+  // The method's bytes, as a multiple of what the size model expects of `layered` at the same step.
   double relative_size;
 
   std::unique_ptr<MethodEncoder> (*make_encoder)(const MethodSetup& setup);

@@ -78,7 +78,7 @@ class BitWriter {
  private:
   u64* words_ = nullptr;
   size_t size_ = 0;
-  size_t word_ = 0;  // Always size_ / 64. Keeping it saves work in the hottest loop there is.
+  size_t word_ = 0;  // Always size_ / 64. Keeping it saves work in put(), the hottest loop.
   u64 pending_ = 0;  // The bits of the last, unfinished word.
 };
 
@@ -87,7 +87,7 @@ class BitReader {
  public:
   explicit BitReader(std::span<const u8> bytes) : bytes_(bytes) {}
 
-  // At least 57 coming bits.
+  // The next bits, at least 57 of them, without consuming them.
   [[nodiscard]] u64 peek() const { return word_at(position_ / 8) >> (position_ % 8); }
 
   void skip(size_t count) { position_ += count; }

@@ -90,7 +90,7 @@ HWY_INLINE Words open_gaps(Words v, Words gaps) {
   return select(Set(kWords, lower_halves(kWidth)), v, shift_fields<kWidth, true>(v, gaps));
 }
 
-// Three words in five have no one to move. They are sorted out first, without a branch.
+// Three words in five have no set bit to move. They are filtered out first, without a branch.
 struct Batch {
   HWY_ALIGN u64 bits[kBatch + kLanes];
   HWY_ALIGN u64 masks[kBatch + kLanes];

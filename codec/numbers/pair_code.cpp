@@ -6,7 +6,7 @@
 namespace tpc {
 namespace {
 
-// Shorter strings go as they are, with no mark.
+// Shorter strings are written raw, with no flag before them.
 constexpr size_t kMinMarkedSize = 16;
 
 // Splitting pays below (3 - √5) / 2, about 38% ones.
@@ -29,7 +29,7 @@ void PairCode::write(const BitWriter& string, BitWriter& out) {
   out.put(count > 0 ? 1 : 0, 1);
   if (count == 0) return;
 
-  // The size stands for the last one.
+  // The string's last one bit is not coded: the size implies it.
   const size_t last = 64 * (count - 1) + std::bit_width(words[count - 1]) - 1;
   const size_t tail = std::bit_width(last + 1) - 1;
   out.put(tail | ((last + 1) & low_bits(tail)) << kSizeWidthBits, kSizeWidthBits + tail);

@@ -2,8 +2,8 @@
 //
 // The string is read as pairs of neighbouring bits and replaced by three shorter ones:
 //   either: for every pair, whether it has a one. About twice as dense, so it is coded in the same way, until it is
-//           dense enough to go as it is.
-//   first:  for every pair that has a one, its first bit. Nearly even odds, so it goes as it is.
+//           dense enough to be written raw.
+//   first:  for every pair that has a one, its first bit. Nearly even odds, so it is written raw.
 //   second: for every pair whose first bit is one, its second. As sparse as the string, and coded in the same way.
 // The split loses nothing, needs no table, and gains where ones come in clusters.
 #pragma once

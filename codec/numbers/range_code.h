@@ -10,7 +10,7 @@
 
 namespace tpc {
 
-// What one kind of flag has been so far. It learns fast at first, and then settles.
+// The adaptive probability of one kind of flag. It learns fast at first, and then settles.
 class FlagModel {
  public:
   // The part of `range` that stands for a zero: never none of it, and never all.
@@ -97,7 +97,7 @@ class RangeWriter {
   u32 range_ = ~0U;
 };
 
-// Any bytes are a code, and zeros follow them.
+// Any bytes are a valid code. Past their end the reader supplies zeros.
 class RangeReader {
  public:
   explicit RangeReader(std::span<const u8> bytes) : bytes_(bytes) {

@@ -8,7 +8,7 @@
 
 namespace tpc {
 
-// Components that a picture holds alone in a plane are used where they lie. The others are copied to or from a store.
+// A component that has a memory plane to itself is used in place. The others are copied to or from a store.
 class Packer {
  public:
   Packer(const VideoFormat& format, CodePath path);

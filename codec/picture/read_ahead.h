@@ -1,4 +1,4 @@
-// Asks for samples before they are needed.
+// Prefetches samples into the cache.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +7,9 @@
 
 namespace tpc {
 
-// Walks through rows of a component in the order of memory. The picture is touched in bursts that would wait for it,
-// so stages that only compute fetch a little at a time: more at once would stall them instead.
+// Walks through rows of a component in the order of memory. The transform reads the picture in bursts, which would
+// stall on memory. So the stages that only compute prefetch it, a little at a time: a larger prefetch would stall them
+// instead.
 class ReadAhead {
  public:
   ReadAhead() = default;
@@ -18,7 +19,7 @@ class ReadAhead {
         stride_(component.stride),
         row_bytes_(component.width * component.sample_bytes()) {}
 
-  // Half a tile of bytes.
+  // Prefetches the next 32 cache lines: half a tile of 8-bit samples.
   void fetch() {
     for (int lines = 32; lines > 0 && rows_left_ > 0; lines -= kAtOnce) {
 #pragma GCC unroll 4

@@ -26,8 +26,8 @@ struct Band {
 
 using Bands = std::array<Band, 3>;
 
-// A slice is the full width of 128 rows, with their chroma. The fields of an interlaced picture are sliced apart, the
-// top field first, so nothing of one reaches the other.
+// A slice is the full width of 128 rows, with their chroma. The fields of an interlaced picture are sliced separately,
+// the top field first, so no slice mixes the two.
 class Slicing {
  public:
   Slicing(const VideoFormat& format, int fields)

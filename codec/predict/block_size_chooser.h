@@ -8,8 +8,8 @@
 
 namespace tpc {
 
-// Large blocks take a quarter of the search, and fewer bytes where vectors are much of the base layer. Each test is
-// easier to pass again than to pass first, because the choice changes what it measures.
+// Large blocks take a quarter of the search, and fewer bytes where vectors are much of the base layer. The thresholds
+// have hysteresis, because the block size changes the statistics that they test.
 class BlockSizeChooser {
  public:
   explicit BlockSizeChooser(const VideoFormat& format)
@@ -18,7 +18,7 @@ class BlockSizeChooser {
 
   [[nodiscard]] bool large() const { return fit_ && (large_picture_ || costly_mvs_) && !screen_; }
 
-  // Give it all the vectors of a predicted frame, and then its sizes.
+  // Call count() with all the motion vectors of a predicted frame, and then learn() with its sizes in bytes.
   void count(std::span<const MotionVector> mvs) {
     for (const MotionVector mv : mvs) {
       moving_ += int{mv != MotionVector{}};
@@ -28,7 +28,7 @@ class BlockSizeChooser {
 
   void learn(size_t mv_size, size_t base_layer_size) {
     costly_mvs_ = mv_size > base_layer_size / (large() ? 14 : 5);
-    // Windows on a screen have sharp edges, and give themselves away by moving whole samples at a time.
+    // Screen content has sharp edges, which need small blocks. It is recognised by motion in whole samples.
     if (moving_ >= kTellingCount) screen_ = whole_ >= moving_ / (screen_ ? 4 : 2);
     moving_ = whole_ = 0;
   }
@@ -36,7 +36,7 @@ class BlockSizeChooser {
  private:
   static constexpr int kTellingCount = 16;
 
-  bool fit_;  // In a field, or the search would find nothing.
+  bool fit_;  // A large block fits in one field. Otherwise the search would find nothing.
   bool large_picture_;
   bool costly_mvs_ = false;
   bool screen_ = false;

@@ -16,7 +16,7 @@ constexpr int kTapsAfter = 3;
 
 }  // namespace
 
-// Two fields have twice the stride.
+// The factor 2 is for interlaced pictures, whose fields have twice the stride.
 Interpolator::Interpolator(const PaddedPicture& reference)
     : halves_((3 * kPlaneRows + 1) * 2 * std::max(reference.samples()[0].stride, reference.samples()[1].stride)) {}
 
@@ -68,7 +68,7 @@ void Interpolator::interpolate(const Planes& planes, int width, int rows) const 
 }
 
 void Interpolator::make(u64 strips) {
-  // Then the pass down the columns reads and writes whole cache lines.
+  // Starting at this column, the vertical filter reads and writes whole cache lines.
   constexpr int kLeft = kTapsBefore - kLeftRoom;
   missing_ &= ~strips;
   for (; strips != 0; strips &= strips - 1) {

@@ -1,4 +1,4 @@
-// A field of the reference at quarter positions.
+// Gives the samples of one field of the reference at quarter-sample positions.
 #pragma once
 
 #include <array>
@@ -16,15 +16,16 @@ class alignas(kApart) Interpolator {
   // How many matches can be in use at once. Each has its own `slot`.
   static constexpr int kSlots = 4;
 
-  // For fields of this picture.
+  // Sizes the buffers for the fields of `reference`.
   explicit Interpolator(const PaddedPicture& reference);
 
-  // Moves the window to a band, whose margins and neighbours must be extended.
+  // Moves the window to a band, whose margins, and those of the bands around it, extend() must have filled.
   void start(const MotionKernels& kernels, const Band& band);
 
   [[nodiscard]] const Component& field() const { return field_; }
 
-  // An area within the margins, of at most a block's rows. Unless covers() holds, it is at most a block wide.
+  // The samples of an area that lies within the margins and has at most a block's rows. Unless covers() holds, it is at
+  // most a block wide.
   [[nodiscard]] Match at(int quarter_x, int quarter_y, int rows, int slot = 0) {
     assert(slot >= 0 && slot < kSlots && rows <= kLargeMotionBlock);
     assert(quarter_x >= -4 * kMargin && quarter_y >= -4 * kMargin);
@@ -41,7 +42,7 @@ class alignas(kApart) Interpolator {
     return {corners_[fraction].first + offset, corners_[fraction].second + offset};
   }
 
-  // A quarter position also reads the next row.
+  // Whether these rows lie in the window, along with the next row, which a quarter position also reads.
   [[nodiscard]] bool covers(int quarter_y, int rows) const {
     return static_cast<u32>((quarter_y >> 2) - top_) < static_cast<u32>(kWindowRows - rows);
   }

@@ -23,7 +23,7 @@ struct alignas(4) MotionVector {
   i16 x = 0;
   i16 y = 0;
 
-  // As one word, which takes no branch.
+  // Compared as one word, which needs no branch.
   bool operator==(const MotionVector& other) const { return std::bit_cast<u32>(*this) == std::bit_cast<u32>(other); }
 
   [[nodiscard]] MotionVector moved(int dx, int dy) const {
@@ -90,7 +90,7 @@ class MotionField {
   std::vector<MotionVector> mvs_;
 };
 
-// The rows of each field that a frame of a rolling refresh does not predict. Those above are already refreshed.
+// The rows of each field that a frame with intra refresh does not predict. The rows above are already refreshed.
 struct Stripe {
   static constexpr int kGranule = 16;
 

@@ -16,7 +16,7 @@ class MotionEstimator {
   // levels of an 8-bit sample.
   void estimate(const FrameSamples& frame, Stripe stripe, double step, Predictor& predictor, StaticSlices& statics);
 
-  // Holds until learn().
+  // The current frame's block size. It changes only in learn().
   [[nodiscard]] bool large_blocks() const { return block_size_.large(); }
 
   // The bytes that the motion vectors take.

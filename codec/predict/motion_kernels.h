@@ -15,7 +15,7 @@ struct Match {
   const u8* second;
 };
 
-// How much, in sixteenths, the later of two blocks counts on the way from the centre of the one to that of the other.
+// OBMC weights, in sixteenths, of the right or lower of two blocks, for each sample between their centres.
 [[nodiscard]] inline const u8* blend_weights(int block_size) {
   static constexpr std::array<u8, 8> k8{0, 2, 4, 6, 10, 12, 14, 16};
   static constexpr std::array<u8, 16> k16{0, 0, 1, 2, 3, 4, 5, 7, 9, 11, 12, 13, 14, 15, 16, 16};
@@ -36,7 +36,7 @@ struct Area {
 };
 
 struct MotionKernels {
-  // Half way between each sample and the one `step` bytes after it, with taps (1, -5, 20, 20, -5, 1) / 32.
+  // Half way between each sample and the one `tap_distance` bytes after it, with taps (1, -5, 20, 20, -5, 1) / 32.
   // `from` has the area's stride.
   void (*interpolate)(const u8* from, ptrdiff_t tap_distance, int max_sample, const Area& area);
 

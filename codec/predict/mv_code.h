@@ -14,7 +14,7 @@ namespace tpc {
 // The room that write_mvs() needs.
 constexpr size_t max_mv_words(size_t mvs) { return words_for(mvs * 72 + 64) + 1; }
 
-// The neighbour that a vector can name in one bit. It equals the median if all three do.
+// The first neighbour that differs from the median, or else the median. One bit codes a vector that equals it.
 [[nodiscard]] inline MotionVector alternative(const SliceMotion::Neighbours& neighbours, MotionVector median) {
   if (neighbours.left != median) return neighbours.left;
   return neighbours.above != median ? neighbours.above : neighbours.above_right;

@@ -50,7 +50,8 @@ void Obmc::predict_row(Interpolator& reference, int row) const {
                      field.stride, row_weights, area);
       continue;
     }
-    // Cells with one vector need no blending, and neighbours go together as long as none is moved in from outside.
+    // A cell whose four vectors are equal needs no blending. A run of such cells is one copy, as long as no source
+    // position has to be clamped to the margins.
     const int source = 4 * x + x_of(mv);
     const bool joins = source == source_x(mv) && reference.covers(source_y(mv), rows);
     const int widest = joins ? (last_position(field.width) - source) / 4 : 0;

@@ -31,7 +31,7 @@ class Obmc {
 
   const MotionKernels& kernels_;
   SliceMotion motion_;
-  int first_row_;  // Of vectors, counting those of the slices above and below.
+  int first_row_;  // The rows of vectors in use, with those of the slices above and below.
   int last_row_;
   int shift_x_;
   int shift_y_;

@@ -29,7 +29,7 @@ class Predictor {
   // Makes the reference grey again.
   void clear();
 
-  // Comes first in every frame.
+  // Call it first for every frame.
   void start(const Slicing& slicing);
 
   [[nodiscard]] const Components& prediction() const { return prediction_.samples(); }

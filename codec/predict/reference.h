@@ -13,7 +13,7 @@ namespace tpc {
 // further out sees the same samples as one moved in to here.
 inline constexpr int kMargin = kLargeMotionBlock + 8;
 
-// Columns before a row's first, which so starts on a cache line.
+// Columns allocated before a row's first sample, so that the row starts on a cache line.
 inline constexpr int kLeftRoom = 64;
 
 class PaddedPicture {
@@ -33,7 +33,7 @@ void extend(const Bands& bands);
 // The last quarter position at which a block lies within the margins of a field of this size.
 [[nodiscard]] inline int last_position(int size) { return 4 * (size + kMargin - kLargeMotionBlock - 1); }
 
-// Where an area of at most a block is read from, if its position, in quarters, may be anywhere.
+// Clamps a position, in quarter samples, so that an area of at most a block lies within the margins.
 [[nodiscard]] inline int within_margins(int quarter_position, int size) {
   return std::clamp(quarter_position, -4 * kMargin, last_position(size));
 }

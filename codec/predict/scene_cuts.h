@@ -27,7 +27,7 @@ class SceneCuts {
     return affordable_step <= step || saves_little(affordable_step);
   }
 
-  // After a cut, the size model of its picture as a key frame.
+  // After a scene cut, the size model of its picture as a key frame.
   [[nodiscard]] const SizeModel& picture() const { return picture_; }
 
   // Call it at a key frame, which may show a scene that picture() does not describe.
@@ -35,7 +35,7 @@ class SceneCuts {
 
  private:
   static constexpr double kSmallFrame = 96;   // In bytes.
-  static constexpr double kWorthALook = 0.6;  // These two in parts of a key frame.
+  static constexpr double kWorthALook = 0.6;  // This and kCut are fractions of a key frame's size.
   static constexpr double kCut = 0.9;
   static constexpr double kCoarsest = 4096;  // As a multiple of the usual step.
   static constexpr int kFramesBetweenLooks = 8;

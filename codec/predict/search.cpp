@@ -14,8 +14,8 @@ namespace {
 // In quarter samples.
 constexpr int kLongestMv = 4 * 512;
 
-// How far, in samples, and how often in a slice a lost block looks straight along its row and column. One that finds a
-// scrolling page there passes it on to its neighbours.
+// How far, in samples, and how often in a slice a block with no good match searches straight along its row and column.
+// If it finds a scrolling page, its neighbours take the vector as a candidate.
 constexpr int kScanReach = 96;
 constexpr int kScansInSlice = 4;
 
@@ -61,7 +61,7 @@ class Search {
     alternative_ = alternative(neighbours, median_);
     winner_ = std::numeric_limits<u64>::max();
     consider(nearest_allowed(median_));
-    // Where all is still, a lower bar would only find vectors that fit the reference's noise.
+    // Where all is still, a lower threshold would only find vectors that fit the reference's noise.
     const bool still = median_ == MotionVector{} && earlier[0] == MotionVector{};
     if (best_cost() <= good_enough_ * (kLarge && still ? 2 : 1)) return best();
 
@@ -112,8 +112,8 @@ class Search {
     }
   }
 
-  // A block's vector reaches half a block beyond it, and between rows the filter reads three rows further, of chroma
-  // too.
+  // Limits downward vectors so that refreshed rows read only refreshed rows. OBMC applies a vector half a block beyond
+  // its block, and at a fractional position the filter reads three more rows, of chroma too.
   void limit_for_refresh(int top) {
     const int refreshed = settings_.refreshed_rows;
     const bool touches = top - kBlock / 2 < refreshed && refreshed > 0 && refreshed < source_.height;
@@ -171,7 +171,7 @@ class Search {
   int scans_left_ = kScansInSlice;
   int lost_blocks_ = 0;
 
-  // Of the block in hand.
+  // State of the current block.
   alignas(64) std::array<u8, size_t{2} * kSamples> block_{};
   int x_ = 0;
   int y_ = 0;

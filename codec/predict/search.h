@@ -9,7 +9,7 @@ struct SearchSettings {
   const MotionKernels& kernels;
   double step;  // The quantiser's, in levels of the luma samples. The coarser, the less a better match is worth.
 
-  // Luma rows that a rolling refresh has already covered. What is predicted in them may only come from them.
+  // Luma rows that the intra refresh has already covered. They may be predicted only from refreshed rows.
   int refreshed_rows;
   int chroma_shift_y;
 };

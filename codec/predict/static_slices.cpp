@@ -19,7 +19,7 @@ u64 hash_of(const Bands& bands) {
 
 bool StaticSlices::check_source(int slice, const Bands& source, bool lossless) {
   State& state = slices_[slice];
-  // Lossless frames code the samples themselves: a hash collision would skip a slice that changed.
+  // Lossless frames are never skipped by their hash: a collision would skip a slice that changed.
   state.hash = state.empty && !lossless ? std::optional(hash_of(source)) : std::nullopt;
   return state.unchanged();
 }

@@ -1,4 +1,4 @@
-// Counting a tile's coefficients by size.
+// Counting a tile's coefficients by magnitude.
 #pragma once
 
 #include <array>
@@ -9,10 +9,10 @@ namespace tpc {
 
 inline constexpr int kOctaves = 26;
 
-// Entry k counts the sizes of at least 2^k.
+// Entry k counts the magnitudes of at least 2^k.
 struct TileHistogram {
   std::array<u32, kOctaves> coefficients{};  // All but the DCs.
-  std::array<u32, kOctaves> blocks{};        // By the largest of those.
+  std::array<u32, kOctaves> blocks{};        // Blocks, by their largest AC coefficient.
 
   bool operator==(const TileHistogram&) const = default;
 };

@@ -10,11 +10,11 @@ namespace {
 // In levels of an 8-bit sample. Where even this step does not fit, a frame is cut or skipped rather than made grey.
 constexpr double kLargestStep = 500;
 
-// A key frame is a key frame between predicted ones.
+// The default VBV buffer where key frames and predicted frames alternate.
 constexpr u32 kVbvForKeyFramesMs = 500;
 
-// Steps as multiples of that for the same quality in a stream of key frames. What a key frame gets right, the frames
-// after it inherit, so it is worth a finer step.
+// Step sizes, as multiples of the step that the same quality has in a stream of only key frames. What a key frame gets
+// right, the frames after it inherit, so it is worth a finer step.
 constexpr double kKeyStep = 0.52;
 constexpr double kPredictedStep = 0.7;
 
@@ -23,8 +23,8 @@ constexpr double kUsualFullness = 0.9;
 constexpr double kMostForKeyFrame = 0.7;
 
 // Cutting into a plane costs about as much quality as leaving the same bytes unused, so a frame aims at its limit.
-// Where layers are not planes, a cut costs more. A residual's size is the harder to foresee, and what is cut from it
-// comes with the next frame.
+// Where layers are not planes, a cut costs more. A predicted frame gets a wider range: its size is harder to estimate,
+// and the next frame makes up what is cut from it.
 SizeGoal exactly(double size, bool predicted, bool layers_are_planes) {
   if (predicted) return {1.05 * size, 0.8 * size, 1.6 * size};
   return layers_are_planes ? SizeGoal{0.995 * size, 0.9 * size, 1.12 * size}

@@ -20,7 +20,8 @@ struct FramePlan {
 // For every frame call open() and plan(); then better_step() until it has none; then sent() or skipped().
 class RateControl {
  public:
-  // `period` is the distance between key frames or refreshes, and `key_frames` whether key frames need a buffer.
+  // `period` is the distance between key frames or refreshes, in frames. `key_frames` says that key frames and
+  // predicted frames alternate, which needs a VBV buffer.
   RateControl(const VideoFormat& format, const EncoderSettings& settings, const MethodTraits& traits, int period,
               bool key_frames);
 
@@ -48,7 +49,7 @@ class RateControl {
 
   [[nodiscard]] bool affords(size_t size) const { return !whole_ || size <= whole_->most; }
 
-  // Returns the reserve to state.
+  // Returns the reserve for the frame's header. See FrameBudget.
   u16 sent(size_t frame_size, size_t base_layer_size);
   void skipped();
 
@@ -76,7 +77,7 @@ class RateControl {
   std::optional<double> usual_step_;
   u32 usual_bitrate_kbps_ = 0;
 
-  // Of the frame in hand.
+  // State of the current frame.
   std::optional<FrameBudget> whole_;
   std::optional<FrameBudget> base_layer_;
   bool predicted_ = false;

@@ -12,7 +12,7 @@ namespace {
 constexpr int kBlockRowsForMosaic = 128;
 constexpr int kEnoughWidth = 1920;
 
-// The count at any size, between those at the powers of two around it.
+// How many values reach the magnitude `size`, interpolated between the powers of two around it.
 double count_at(const SizeModel::Counts& counts, double size) {
   const double position = std::log2(std::max(size, 1.0));
   const auto octave = static_cast<size_t>(position);

@@ -12,7 +12,7 @@
 
 namespace tpc {
 
-// More of a residual's small values are left out, as if its step were this much larger.
+// The quantiser zeroes more small values in a residual than in a key frame, as if the step were this much larger.
 inline constexpr double kResidualCoarseness = 1.35;
 
 // How many of a frame's values reach each power of two, scaled up from the sample.
@@ -38,7 +38,8 @@ class BlockSampler {
   SizeModel model_of(const FrameSamples& frame);
 
  private:
-  // One of the `count` rows of tiles that stand for a field of a component.
+  // A row of tiles put together from strips all over one field of a component. It is number `index` of the `count` that
+  // sample that field.
   struct Mosaic {
     Component picture;
     Component prediction;

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int kMostAttempts = 4;
 
-// Size goes with at most this power of the step. Noise under a coarse step comes close.
+// A frame's size falls at most as fast as this power of the step. Noise under a coarse step comes close.
 constexpr double kSteepest = 7;
 
 // How far one frame moves the correction for its own scene, and that for the stream.
@@ -51,7 +51,7 @@ std::optional<StepCode> StepChooser::next(double size) {
   const Attempt last{step_.units(), std::max(size, 1.0)};
   const double expected = std::max(model_.bytes_at(last.step), 1.0);
   const double correction = std::clamp(last.size / expected, 0.1, 10.0);
-  // Another try could fall short, which is worse than a cut, so the later ones are judged more kindly.
+  // Another try could fall short, which is worse than a cut, so later attempts may overshoot by more.
   const bool missed = size < goal_.least || size > goal_.most * (attempts_ > 1 ? 1.5 : 1);
   if (std::max(expected, size) >= kTellingSize) {
     correction_ *= std::pow(correction / correction_, missed ? 1 : kSceneLearningRate);

@@ -15,7 +15,8 @@ struct SizeGoal {
   double most;
 };
 
-// The cut makes the guarantee; this only buys quality. It learns how far off the rate model is on this stream.
+// The final cut guarantees the bitrate; a good step only improves quality. The chooser learns how far off the size
+// model is on this stream.
 class StepChooser {
  public:
   // Steps are in working units.
@@ -40,9 +41,9 @@ class StepChooser {
 
   double largest_step_;
   double correction_;         // What the model's sizes are multiplied by.
-  double stream_correction_;  // What a new scene starts with.
+  double stream_correction_;  // The long-term correction, which a new scene starts with.
 
-  // Of the frame in hand.
+  // State of the current frame.
   SizeModel model_;
   SizeGoal goal_{};
   StepCode step_;

@@ -46,7 +46,8 @@ std::optional<FrameBudget> Vbv::open(u32 bitrate_kbps, u32 vbv_ms, Fraction fram
   const u32 before = std::exchange(bitrate_kbps_, bitrate_kbps);
   if (credit_ && vbv_ms > 0 && !saving)
     credit_ = static_cast<size_t>(std::min<u64>(kPlenty, u64{*credit_} * bitrate_kbps / before));
-  // Savings matter only while budgets are too small: once one is as large as all that was saved, it stands alone.
+  // After a skipped frame the credit may exceed the capacity, so that a picture fits in the end. The capacity applies
+  // again if one frame's budget is larger than all that was saved.
   const bool saved = saving && credit_ && *credit_ >= own;
   credit_ = credit_ ? static_cast<size_t>(std::min<u64>(u64{*credit_} + own, saved ? kPlenty : capacity)) : capacity;
   return FrameBudget{own, *credit_, capacity};

@@ -17,8 +17,8 @@ struct FrameBudget {
 
   [[nodiscard]] bool buffered() const { return capacity > nominal; }
 
-  // A *reserve* is what a frame leaves in the buffer, in 65535ths of the capacity. The encoder states that of the
-  // base layer. Whoever keeps as much of a larger buffer can always afford the base layers to come.
+  // A *reserve* is what a frame leaves in the buffer, in 65535ths of the capacity. The header states the base layer's
+  // reserve. A cutter at a higher bitrate that keeps its own buffer as full can afford every later base layer.
   static constexpr u64 kFullReserve = 65535;
 
   [[nodiscard]] u16 reserve_after(size_t bytes) const {
@@ -26,7 +26,8 @@ struct FrameBudget {
                             std::max<size_t>(capacity, 1));
   }
 
-  // Keeping more than the capacity less a budget would only spill.
+  // The bytes that this frame may take and still leave `reserve`. At most capacity - nominal is held back: any more
+  // would overflow the buffer when the next frame's budget is added.
   [[nodiscard]] size_t spendable(u16 reserve) const {
     return most - std::min({most, static_cast<size_t>(u64{capacity} * reserve / kFullReserve), capacity - nominal});
   }

@@ -10,7 +10,8 @@
 
 namespace tpc {
 
-// What different threads write is kept this far apart: processors fetch cache lines in pairs.
+// Data that different threads write is kept this many bytes apart, against false sharing: processors fetch cache lines
+// in pairs.
 inline constexpr std::size_t kApart = 128;
 
 // An array with cache lines of its own. It is left uninitialised, so pages that no frame needs are never made resident.
@@ -41,7 +42,7 @@ class Buffer {
   [[nodiscard]] std::size_t size() const { return data_ ? size_ : 0; }
   [[nodiscard]] T* data() const { return data_.get(); }
   T& operator[](std::size_t index) const {
-    assert(index <= size());  // One past the end is an address to point at.
+    assert(index <= size());  // Callers may take the address one past the end.
     return data_.get()[index];
   }
 

@@ -100,7 +100,7 @@ HWY_INLINE auto weighted_pair_sums(V pairs, int weight) {
   return BitCast(wide, sums) * Set(wide, static_cast<hn::TFromD<decltype(wide)>>(weight));
 }
 
-// The low 16 bits of (Σ x[i] × weights[i] + 2^13) >> 14. What overflows the 32 bits of the sum is above those.
+// The low 16 bits of (Σ x[i] × weights[i] + 2^13) >> 14. The sum may wrap at 32 bits, above the bits kept.
 template <class V>
 HWY_INLINE V weighted_sum(const V (&x)[8], const i16 (&weights)[8]) {
   const hn::DFromV<V> d;

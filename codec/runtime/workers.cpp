@@ -89,7 +89,7 @@ class ThreadPool {
     for (int seat = 1; seat < job.seats; ++seat) work_arrived_.notify_one();
     const std::exception_ptr failure = job.work(0);
 
-    // The last tasks end within about as long as it takes to wake a sleeping thread.
+    // Spin before sleeping: the other threads' last tasks end in about the time that it takes to wake a thread.
     const auto spin_until = std::chrono::steady_clock::now() + std::chrono::microseconds(200);
     while (job.helpers_working > 0 && std::chrono::steady_clock::now() < spin_until) std::this_thread::yield();
 

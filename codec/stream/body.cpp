@@ -25,7 +25,7 @@ std::optional<Group> GroupReader::next() {
 }
 
 bool GroupReader::intact(const Group& group) const {
-  // No group is empty, or a run of zeros would pass.
+  // An empty group is damage. Otherwise a run of zeros would pass as groups with valid checksums.
   if (group.whole) return !group.layers.empty() && checksum(group.layers) == group.stated_checksum;
   return truncated_ || checksum(group.bytes) == header_.tail_checksum;
 }

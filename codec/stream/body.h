@@ -31,8 +31,8 @@ class GroupReader {
 
   std::optional<Group> next();
 
-  // A last group that a cut left incomplete is covered by the header. One that was merely truncated has no checksum
-  // and passes.
+  // Whether the group passes its checksum. A last group that a cut left incomplete is checked against the header's tail
+  // checksum. One that was truncated cannot be checked, and passes.
   [[nodiscard]] bool intact(const Group& group) const;
 
  private:
@@ -73,8 +73,8 @@ class HeadTracker {
 inline constexpr Status kChecksumFails{Error::damaged, "part of the frame fails its checksum"};
 inline constexpr Status kImpossibleLayer{Error::damaged, "the frame has an impossible layer"};
 
-// Calls `visit` with every whole layer before the first damage, and returns the cause of that. If `visit` returns
-// false, the layer is impossible.
+// Calls `visit` with every whole layer before the first damage, and returns the cause of the damage, if any. If `visit`
+// returns false, the layer is impossible.
 template <class Visit>
 Status for_each_layer(const Header& header, Bytes frame, const Visit& visit) {
   GroupReader groups(header, frame);

@@ -25,7 +25,7 @@ Prefix longest_prefix(const Header& header, Bytes frame, const CutLimits& limits
       prefix.size = end_of(group->bytes, frame);
       continue;
     }
-    // The header is about to vouch for these bytes.
+    // The cut's tail checksum will cover these bytes, and must not hide damage in them.
     if (!groups.intact(*group)) return {prefix.size, {}, true};
 
     const size_t start = prefix.size;

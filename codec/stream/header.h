@@ -13,16 +13,16 @@ inline constexpr std::array<u8, 4> kSyncWord{0x89, 'T', 'P', 'C'};
 inline constexpr int kMaxSweepLength = 65535;
 
 struct Header {
-  FrameInfo info;  // Its `method` and `lossless` repeat the coding's, which are the ones written.
+  FrameInfo info;  // Its `method` and `lossless` are copies: write_header() takes those of `coding`.
   Coding coding;
   u32 tail_checksum = 0;  // Of a last group that a cut left incomplete.
   // Later frames predict from this one, so the header has room for `info.floor_size` even before that is chosen.
   bool referenced = false;
   bool large_motion_blocks = false;
-  u16 reserve = 0;  // With a base layer: what that leaves in its buffer. See rate/vbv.h.
+  u16 reserve = 0;  // How full the base layer leaves its VBV buffer. See rate/vbv.h.
 };
 
-// No encoder needs more, and a header that claims more is refused.
+// The largest legal frame, in bytes. A header that states a greater length is refused.
 [[nodiscard]] size_t max_frame_size(const VideoFormat& format);
 
 inline Status check_pixels(const VideoFormat& format, u64 max_pixels) {

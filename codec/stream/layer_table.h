@@ -13,7 +13,8 @@ class LayerTable {
  public:
   explicit LayerTable(int most_slices) : layers_(most_slices * kMaxLayersInSlice), counts_(most_slices) {}
 
-  // Takes the layers before the first damage, and returns the cause of that. They are views of `frame`.
+  // Takes the layers before the first damage, and returns the cause of the damage, if any. The layers are views of
+  // `frame`.
   Status fill(const Header& header, Bytes frame, int slices) {
     std::ranges::fill(counts_, 0);
     end_ = frame.data() + header.info.header_size;

@@ -23,7 +23,7 @@ size_t find_header(Bytes bytes) {
 
 Status Splitter::push(Bytes bytes) {
   if (finished_) return {Error::invalid_argument, "bytes came after the end of the stream"};
-  // Moving what is left only once as much was used up costs one copy a byte at most.
+  // Drop the used bytes only once they are half of the buffer, so that the moves cost at most one copy for each byte.
   const size_t used = (frame_ ? frame_->start : search_) - first_;
   if (used >= held_.size() - used) {
     held_.erase(held_.begin(), held_.begin() + static_cast<ptrdiff_t>(used));

@@ -33,7 +33,7 @@ class Splitter {
   // Moves `search_` to the next header that starts before `limit`. Returns whether a whole one is there.
   bool search(u64 limit);
 
-  // Returns why bytes were skipped on the way, the first time in a run.
+  // Opens the next frame. If bytes were skipped before it, returns the cause, once for each run of skipped bytes.
   Status open_frame();
   std::optional<ParsedFrame> close_frame();
   bool intact(OpenFrame& frame);

@@ -20,8 +20,8 @@ class Analysis {
   // `prediction` may have no samples. The tiles' first row is `top`.
   void start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top);
 
-  // Makes the tiles from strips, one block high, that lie anywhere in their own columns. Each column of strips is
-  // kStripWidth wide, and has the first rows of its eight in `tops`.
+  // Starts a row of tiles that samples the whole picture, for the size model. The picture is split into columns of
+  // kStripWidth. Column i gives eight strips, each one block high, whose top rows are `tops[i]`.
   static constexpr int kStripWidth = 2 * kTileSize;
   void start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
                     std::span<const std::array<int, 8>> tops);

@@ -35,7 +35,7 @@ struct StepCode {
   }
 };
 
-// The numbers stand in streams.
+// These numbers are written to streams.
 enum class FormatVersion : u8 { v1 = 1, newest = v1 };
 
 // Every stage is given a frame's Coding, or the Header that holds it.
@@ -44,7 +44,7 @@ struct Coding {
   Method method = Method::layered;
   int block_size = 8;     // 4, 8 or 16
   bool lossless = false;  // Samples keep their own depth, with no fraction bits.
-  bool lapped = false;    // The filter across block edges.
+  bool lapped = false;    // The transform is lapped: a filter runs across block edges.
   StepCode step{};
   u8 tilt = 0;  // Each diagonal's step is larger by this many 256ths of the first.
   u8 bias = 0;  // Added to a magnitude before it is rounded down, in 256ths of a step.

@@ -9,7 +9,8 @@
 
 namespace tpc {
 
-// The eight rows around the edge between two slices. Each slice leaves its four here, and the later one finishes them.
+// The eight rows around the edge between two slices. Each slice leaves its four here, and the slice that arrives second
+// filters and stores all eight.
 template <class T>
 class Seam {
  public:
@@ -31,7 +32,7 @@ class Synthesis {
  public:
   Synthesis(CodePath path, int max_width);
 
-  // `prediction` may have no samples. A seam is used where the band has a neighbour and the coding has overlap.
+  // `prediction` may have no samples. A seam is used where the band has a neighbour and the transform is lapped.
   void start(const Band& band, const Component& prediction, const Coding& coding, Seam<T>& above, Seam<T>& below);
 
   // How many rows of the next tile's coefficients to fill, if only its first `rows` can be other than zero.

@@ -44,8 +44,8 @@ struct TransformKernels {
   void (*inverse_tile)(const Tile<T>& tile, int rows, u8 edges, TileCarry<T>& carry, T* window, ptrdiff_t stride);
 };
 
-// Both undo exactly. Only 16-bit lanes have the lossless one, which rounds less: the noise of the fast one is lost in
-// that of deeper samples.
+// Both DCTs are exactly invertible. The lossless one rounds less, and exists only for 16-bit lanes: in deeper samples,
+// the fast one's rounding noise is small beside the picture's own noise.
 enum class Dct { fast, lossless };
 
 [[nodiscard]] inline Dct dct_of(const Coding& coding) { return coding.lossless ? Dct::lossless : Dct::fast; }
@@ -56,7 +56,7 @@ const TransformKernels<T>& transform_kernels(CodePath path, Dct dct = Dct::fast)
 template <class T>
 const TransformKernels<T>& scalar_transform_kernels(Dct dct = Dct::fast);
 
-// A value that wraps like a SIMD lane.
+// value × factor in Q15, rounded. The result wraps at the width of T, as in a SIMD lane.
 template <class T>
 constexpr T times_q15(T value, int factor) {
   return static_cast<T>((i64{value} * factor + (1 << 14)) >> 15);

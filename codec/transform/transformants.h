@@ -1,4 +1,4 @@
-// The blocks of one slice under the plain DCT, with no overlap. The papers call each a transformant.
+// The blocks of one slice under the plain DCT, not the lapped one. The papers call each a transformant.
 #pragma once
 
 #include <array>
@@ -30,7 +30,7 @@ class Transformants {
   void start(const Bands& bands, int block_size);
   void clear();
 
-  // Both subtract or add `predictions`, or mid-grey where those have no samples. inverse() spoils the coefficients.
+  // Both subtract or add `predictions`, or mid-grey where those have no samples. inverse() overwrites the coefficients.
   void forward(const Bands& bands, const Bands& predictions, const Coding& coding);
   void inverse(const Bands& bands, const Bands& predictions, const Coding& coding);
 

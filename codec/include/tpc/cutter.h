@@ -12,16 +12,16 @@
 namespace tpc {
 
 struct CutterSettings {
-  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its budget of this. 0: no limit.
-  int drop_planes = 0;             // It stops at the base layer of a frame that others are predicted from.
-  std::uint32_t vbv_ms = 0;        // As the encoder's. 0: the one that the stream states.
+  std::uint32_t bitrate_kbps = 0;  // Sets the frame budget. 0: no limit.
+  int drop_planes = 0;             // Drop this many of the lowest planes, but none of the base layer.
+  std::uint32_t vbv_ms = 0;        // As EncoderSettings::vbv_ms. 0: the value that the stream states.
 
   Reserved<8> reserved{};
 };
 
 struct CutterOutput {
   CutFrame frame;
-  bool skipped = false;         // The budget was too small for a picture: send nothing. It is saved for the next frame.
+  bool skipped = false;         // Send nothing: the budget, too small for a picture, is saved for the next frame.
   bool planes_ignored = false;  // `drop_planes` did nothing, because this method's layers are not planes.
   bool below_floor = false;     // The bitrate is too low for this frame's base layer, so the decoder will drift.
 
@@ -39,10 +39,10 @@ class TPC_API Cutter {
   Cutter& operator=(Cutter&& other) noexcept;
   ~Cutter();
 
-  // Holds from the next frame.
+  // Takes effect at the next frame.
   Status set(const CutterSettings& settings);
 
-  // `timing` is what a container or transport says of the frame. The header's stands in for what it lacks.
+  // `timing` is what a container or transport says of the frame. Missing parts are taken from the frame's header.
   Result<CutterOutput> cut(Bytes frame, const Timing& timing = {});
 
  private:

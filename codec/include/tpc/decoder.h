@@ -15,19 +15,19 @@ namespace tpc {
 inline constexpr std::uint64_t kDefaultMaxPixels = std::uint64_t{8192} * 8192;
 
 struct DecoderSettings {
-  int threads = 0;                               // Up to 64. 0: as many as help. The picture is the same.
+  int threads = 0;                               // Up to 64. 0: automatic. The picture never depends on it.
   std::uint64_t max_pixels = kDefaultMaxPixels;  // A larger frame is refused before anything is allocated.
 
   Reserved<8> reserved{};
 };
 
 struct DecodedFrame {
-  bool cut = false;       // The frame was shorter than its header states.
+  bool cut = false;       // The frame was truncated: shorter than its header states.
   Status damage;          // If not ok, the cause; the picture is that of the bytes before the damage.
   bool repeated = false;  // Damage left too little, and the picture is the last one again.
 
-  // The picture is predicted from another than the encoder's, since a frame was lost or cut below its base layer. Ask
-  // the sender for a key frame; that or a whole refresh sweep ends it.
+  // The decoder's reference differs from the encoder's, because a frame was lost or cut below its base layer. Ask the
+  // sender for a key frame; that or a whole refresh sweep ends the drift.
   bool drifting = false;
   Reserved<3> reserved{};
   // The decoder has had neither a key frame nor a sweep since it was made or reset, so part of the picture is missing.

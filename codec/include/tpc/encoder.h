@@ -19,12 +19,12 @@ inline constexpr std::uint32_t kMaxVbvMs = 10000;
 
 // The settings that may change between any two frames.
 struct Rate {
-  std::uint32_t bitrate_kbps = 0;  // No frame exceeds its budget of this. 0: use `quality`.
+  std::uint32_t bitrate_kbps = 0;  // Sets the frame budget. 0: use `quality`.
   int quality = 85;                // 1 to 100: about the PSNR that libjpeg gives photographs at the same number.
   int drop_planes = 0;             // Leave out this many of the lowest planes, up to kMaxDropPlanes.
 
-  // Predict only from this much of each frame, the base layer, so that any cut down to it is free of drift. 0: from
-  // all.
+  // Predict only from this much of each frame, the base layer, so that any cut down to it is free of drift. 0: predict
+  // from the whole frame.
   std::uint32_t base_bitrate_kbps = 0;
 
   Reserved<8> reserved{};
@@ -35,32 +35,33 @@ struct EncoderSettings {
   bool lossless = false;  // The whole frame decodes bit for bit. A bitrate still cuts it.
   Method method = Method::layered;
   int block_size = 8;  // 4, 8 or 16. The methods diagonal and truncated take all three, the others only 8.
-  int threads = 0;     // Up to kMaxThreads. 0: as many as help. The bytes never depend on it.
+  int threads = 0;     // Up to kMaxThreads. 0: automatic. The bytes never depend on it.
 
   int key_int_max = 1;         // The greatest distance between key frames. 1: every frame stands alone. 0: two seconds.
   bool intra_refresh = false;  // Refresh a moving stripe over `key_int_max` frames instead of sending key frames.
 
-  // The size of a buffer, in milliseconds of the bitrate, from which frames may exceed their budget. 0: none, or 500 if
-  // key frames and predicted frames alternate. At most kMaxVbvMs.
+  // The size of the VBV buffer, in milliseconds of the bitrate, which lets a frame exceed its budget. 0: none, or 500
+  // if key frames and predicted frames alternate. At most kMaxVbvMs.
   std::uint32_t vbv_ms = 0;
 
   Reserved<16> reserved{};
 };
 
-// For each of `settings` that can have no effect beside the others, a sentence that says so and names the cure.
+// For each setting that the others make ineffective, a sentence that says so and what to change.
 TPC_API Result<std::vector<const char*>> ineffective_settings(const EncoderSettings& settings);
 
 // What belongs to one picture.
 struct FrameOptions {
-  // Sets the frame budget where the times disagree with the frame rate. Without a frame rate, the duration does, or
-  // else the time since the last frame.
+  // The frame budget follows the frame rate, or the timestamps where they disagree with it. Without a frame rate it
+  // follows the duration, or else the time since the last frame.
   Timing timing{};
   FieldFlags fields{};
   bool force_base = false;  // Make it a key frame. If it is skipped, this holds for the next.
   Reserved<7> reserved{};
-  // A viewer has lost a frame or joined late, as RTCP's picture loss indication says. Unlike `force_base`, this spares
-  // the other viewers. With `intra_refresh`, sweeps take at most two seconds until one is whole. Without it, a key
-  // frame follows, but further ones only after one second and then every two.
+  // A viewer has lost a frame or joined late, as RTCP's picture loss indication says. Unlike `force_base`, this limits
+  // the cost to the other viewers. With `intra_refresh`, sweeps speed up to take at most two seconds, until a whole one
+  // has been sent. Without it, a key frame follows, but a second one only after a second, and further ones two
+  // seconds apart.
   bool picture_lost = false;
 };
 
@@ -98,7 +99,7 @@ class TPC_API Encoder {
   Encoder& operator=(Encoder&& other) noexcept;
   ~Encoder();
 
-  // Holds from the next frame.
+  // Takes effect at the next frame.
   Status set_rate(const Rate& rate);
 
   // `picture` must have the size and pixel format given to create().

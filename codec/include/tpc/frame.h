@@ -22,7 +22,7 @@ using Time = std::chrono::nanoseconds;
 
 inline constexpr std::size_t kMaxHeaderSize = 255;
 
-// How coefficients become layers. The numbers stand in streams.
+// How coefficients become layers. These numbers are written to streams.
 enum class Method : std::uint8_t { layered = 0, diagonal = 1, truncated = 2, planes = 3, clusters = 4 };
 inline constexpr int kMethodCount = 5;  // In this release.
 
@@ -46,14 +46,14 @@ struct FrameInfo {
   Method method = Method::layered;
   bool lossless = false;  // The encoder kept every bit, though a cut may have dropped some since.
   std::size_t header_size = 0;
-  std::size_t size = 0;  // The length stated, header included. Fewer bytes than this are a cut frame.
+  std::size_t size = 0;  // The length stated, header included. A frame with fewer bytes was truncated.
 
   bool predicted = false;  // The frame depends on the one before. Otherwise it is a key frame.
   // The size of the base layer: the prefix, header included, that the next frame predicts from. 0 if no frame does.
   std::size_t floor_size = 0;
-  int sweep_length = 0;  // With a rolling refresh, the frames in one sweep; otherwise 0.
+  int sweep_length = 0;  // With intra refresh, the frames in one sweep; otherwise 0.
   int sweep_position = 0;
-  std::uint32_t vbv_ms = 0;  // The time over which the encoder held its bitrate. 0: one frame.
+  std::uint32_t vbv_ms = 0;  // The encoder's VBV buffer, in milliseconds. 0: one frame.
 
   Reserved<8> reserved{};
 
@@ -102,7 +102,7 @@ struct CutFrame {
 };
 
 // Keeps the longest prefix of whole layers within `limits`; `drop_planes` stops at the base layer. With no limits,
-// mends the header of a short frame.
+// corrects the length in the header of a truncated frame.
 TPC_API Result<CutFrame> cut(Bytes frame, const CutLimits& limits = {});
 
 }  // namespace tpc

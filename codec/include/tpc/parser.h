@@ -30,8 +30,8 @@ struct ParsedFrame {
 };
 
 // A frame ends at its stated length, or at the next header if that comes first. The frames found do not depend on how
-// the bytes are chunked, and the time is linear in their number. Called as below, a parser holds one frame and one
-// chunk. One thread at a time may call it.
+// the bytes are chunked, and the time is linear in the number of bytes. Called as below, a parser holds one frame and
+// one chunk. One thread at a time may call it.
 //
 //   status = parser.push(chunk);
 //   while (const auto found = parser.next()) found->ok() ? use(**found) : warn(found->status());
@@ -63,8 +63,8 @@ class TPC_API Parser {
   std::unique_ptr<Impl> impl_;
 };
 
-// The offset of the first header in `bytes` that passes its checksum, or may yet because they end within it; or else
-// their size. inspect() tells which. With it, a program can find its footing anywhere in a file.
+// The offset of the first header in `bytes` that passes its checksum or is cut off by the end of `bytes`; inspect()
+// tells which. Returns bytes.size() if there is none. Use it to resynchronise anywhere in a file.
 [[nodiscard]] TPC_API std::size_t find_header(Bytes bytes);
 
 }  // namespace tpc

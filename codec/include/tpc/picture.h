@@ -16,7 +16,7 @@ namespace tpc {
 inline constexpr int kMaxDimension = 16384;
 
 // The layouts of the same names in GStreamer. Deep samples are little-endian 16-bit words with the value in the low
-// bits, except in p010, which has it in the high bits. The numbers stand in streams.
+// bits, except in p010, which has it in the high bits. These numbers are written to streams.
 enum class PixelFormat : std::uint8_t {
   i420 = 0,
   yv12 = 1,

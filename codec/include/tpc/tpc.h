@@ -85,8 +85,9 @@ typedef struct tpc_frame {
   size_t size;
 } tpc_frame;
 
-// What can be set, and what can be read from a frame. A "live" option holds from the next frame. The others must be
-// set before the first. A value out of its range is refused at once, and values that do not go together at that frame.
+// What can be set, and what can be read from a frame. Each key names the handles that take it; "frame" means that
+// tpc_inspect() reads it. A "live" option takes effect at the next frame. The others must be set before the first. A
+// value out of its range is refused at once; values that conflict are refused at the first frame.
 typedef enum tpc_key {
   TPC_BITRATE = 0,                // Encoder and cutter, live. In kbit/s; 0, the default, for no limit.
   TPC_QUALITY = 1,                // Encoder, live. 1 to 100, default 85; used without a bitrate.
@@ -98,7 +99,7 @@ typedef enum tpc_key {
   TPC_LOSSLESS = 7,               // Encoder and frame. 0 or 1.
   TPC_METHOD = 8,                 // Encoder and frame. A tpc_method.
   TPC_BLOCK_SIZE = 9,             // Encoder. 8, the default; or 4 or 16 for diagonal and truncated.
-  TPC_THREADS = 10,               // Encoder and decoder. 0, the default, for as many as help.
+  TPC_THREADS = 10,               // Encoder and decoder. 0, the default, for automatic.
   TPC_MAX_PIXELS = 11,            // Decoder. A larger frame is refused; default 8192 × 8192.
   TPC_FRAME_RATE_NUMERATOR = 20,  // This and the next seven: encoder and frame. Default 0/1, unknown.
   TPC_FRAME_RATE_DENOMINATOR = 21,
@@ -124,7 +125,7 @@ TPC_API TPC_MUST_CHECK tpc_status tpc_inspect(tpc_frame frame, int key, int64_t*
 
 typedef struct tpc_encoder tpc_encoder;
 
-// Each tpc_*_new() returns NULL without memory. The other functions refuse NULL, and tpc_*_free() ignores it.
+// Each tpc_*_new() returns NULL if memory runs out. The other functions refuse NULL, and tpc_*_free() ignores it.
 TPC_API tpc_encoder* tpc_encoder_new(void);
 TPC_API void tpc_encoder_free(tpc_encoder* encoder);
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_set(tpc_encoder* encoder, int key, int64_t value);
@@ -132,18 +133,18 @@ TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_set(tpc_encoder* encoder, int key,
 // Makes the next frame a key frame.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_force_base(tpc_encoder* encoder);
 
-// Says that a viewer has lost a frame or joined late. The encoder heals its picture without spoiling the others'.
+// Says that a viewer has lost a frame or joined late. As FrameOptions::picture_lost in encoder.h.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encoder_report_loss(tpc_encoder* encoder);
 
-// The first picture that is taken fixes the size and pixel format. Either time may be TPC_NO_TIME. `frame` has size 0
-// if its budget was too small for a picture: it is skipped, and the budget saved for the next.
+// The first picture that is accepted fixes the size and pixel format. Either time may be TPC_NO_TIME. `frame` has size
+// 0 if its budget was too small for a picture: it is skipped, and the budget saved for the next.
 TPC_API TPC_MUST_CHECK tpc_status tpc_encode(tpc_encoder* encoder, const tpc_picture* picture, int64_t time_ns,
                                              int64_t duration_ns, tpc_frame* frame);
 
 typedef struct tpc_decoder tpc_decoder;
 
 // Flags that say how good a decoded picture is.
-#define TPC_DECODED_CUT 1U          // The frame was shorter than its header states.
+#define TPC_DECODED_CUT 1U          // The frame was truncated: shorter than its header states.
 #define TPC_DECODED_DAMAGED 2U      // The picture is that of the bytes before the damage.
 #define TPC_DECODED_REPEATED 4U     // Damage left too little, and the picture is the last one again.
 #define TPC_DECODED_DRIFTING 8U     // A frame was lost or cut below its base layer. Ask the sender for a key frame.
@@ -156,8 +157,8 @@ TPC_API TPC_MUST_CHECK tpc_status tpc_decoder_set(tpc_decoder* decoder, int key,
 // Forgets all earlier frames, as after a seek. Its options stay.
 TPC_API TPC_MUST_CHECK tpc_status tpc_decoder_reset(tpc_decoder* decoder);
 
-// `picture` gets the size and pixel format that the encoder was given, which a later release may have added. `flags`
-// may be NULL.
+// `picture` gets the size and pixel format that the encoder was given. The format may be one that a later release
+// added. `flags` may be NULL.
 TPC_API TPC_MUST_CHECK tpc_status tpc_decode(tpc_decoder* decoder, tpc_frame frame, tpc_picture* picture,
                                              unsigned* flags);
 

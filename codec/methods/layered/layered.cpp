@@ -11,7 +11,8 @@ Status check(const VideoFormat& /*format*/, const Coding& coding) {
 }
 
 Coding coding(const EncoderSettings& settings, bool predicted) {
-  // The filter does not undo exactly, and a residual has too little in common across block edges to gain from it.
+  // Lossless and predicted frames are not lapped: the filter is not exactly invertible, and a residual has too little
+  // in common across block edges to gain from it.
   Coding coding{.method = Method::layered, .lossless = settings.lossless, .lapped = !settings.lossless && !predicted};
   coding.block_size = settings.block_size;
   coding.bias = settings.lossless ? 128 : predicted ? 26 : 77;

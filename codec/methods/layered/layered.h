@@ -1,4 +1,4 @@
-// The layered method: overlapped blocks, coded plane by plane and diagonal by diagonal, 64 blocks to a word.
+// The layered method: a lapped DCT, coded plane by plane and diagonal by diagonal, 64 blocks to a word.
 #pragma once
 
 #include "methods/method.h"

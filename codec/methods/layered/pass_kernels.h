@@ -1,4 +1,4 @@
-// One step: one diagonal of one plane, in every tile where that diagonal is live.
+// One pass: one diagonal of one plane, in every tile where that diagonal is live.
 //
 // A coefficient that is not yet significant falls into a class by five neighbours: the two coefficients before it (as
 // of this plane), the two after it, and itself in any of the four adjacent blocks (both as of the plane above).
@@ -29,19 +29,19 @@ struct Pass {
   [[nodiscard]] size_t word_count() const { return tiles.size() * static_cast<size_t>(diagonal_length(diagonal)); }
 };
 
-// One word for each coefficient of the step, tile by tile. Each list has kSpareWords after that.
+// One word for each coefficient of the pass, tile by tile. Each list has kSpareWords after that.
 struct PassLists {
   std::array<u64*, kClasses> classes;
-  u64* significant;  // After the step.
+  u64* significant;  // After the pass.
   u64* raw;          // Where significant: the sign if that is new, else the plane's bit.
 };
 
 struct PassKernels {
-  // Fills the lists and marks what becomes significant. In plane 0, coefficients of classes 0 and 1 that are not strong
-  // stay zero: they would cost more bits than they are worth.
+  // Fills the lists and marks what becomes significant. In plane 0, coefficients of classes 0 and 1 that are not
+  // TileWords::strong() stay zero: they would cost more bits than they are worth.
   void (*encode)(const Pass& pass, const PassLists& lists);
 
-  // Fills the classes, sets `significant` to what was so before the step, and clears `raw`.
+  // Fills the classes, sets `significant` to what was so before the pass, and clears `raw`.
   void (*classify)(const Pass& pass, const PassLists& lists);
 
   // Takes the plane, the signs and the significance from completed lists.

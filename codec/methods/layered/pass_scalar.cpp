@@ -1,4 +1,4 @@
-// The plain twins of the step kernels.
+// The plain twins of the pass kernels.
 #include "methods/layered/pass_kernels.h"
 
 namespace tpc::layered {

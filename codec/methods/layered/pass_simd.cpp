@@ -1,4 +1,4 @@
-// The step kernels in SIMD, one coefficient of the diagonal a lane. Lanes past the diagonal's end change no state,
+// The pass kernels in SIMD, one coefficient of the diagonal a lane. Lanes past the diagonal's end change no state,
 // and what they leave in the lists is overwritten by the next tile.
 #include "methods/layered/pass_kernels.h"
 

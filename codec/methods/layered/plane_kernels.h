@@ -9,7 +9,8 @@ namespace tpc::layered {
 
 template <class T>
 struct PlaneKernels {
-  // Quantises the diagonals from `first_diagonal` on. One with no strong coefficient counts as zero.
+  // Quantises the diagonals from `first_diagonal` on. A diagonal with no TileWords::strong() coefficient counts as
+  // zero.
   void (*split)(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words,
                 PlaneCounts& plane_counts);
 

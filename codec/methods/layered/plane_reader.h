@@ -17,7 +17,7 @@ class PlaneReader {
   // Returns false if it stopped at an impossible layer.
   bool read(std::span<const Layer> layers, SlicePlanes& planes);
 
-  // Steps that the layers read did not reach.
+  // The passes that the layers read so far did not reach.
   [[nodiscard]] int passes_left() const { return passes_left_; }
 
  private:

@@ -86,7 +86,7 @@ struct Blocks {
 
   static void split(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words,
                     PlaneCounts& plane_counts) {
-    // All of the basis first: then the branches below do not wait for it.
+    // Count the planes of all diagonals first, so that the branches below do not wait for each count.
     plane_counts = {};
     u32 live = 0;
 #pragma GCC unroll 15

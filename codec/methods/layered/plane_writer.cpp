@@ -16,8 +16,8 @@ class LayerPacing {
   bool ends_layer(size_t pass_size, int diagonal) {
     open_ += pass_size;
     const size_t target = std::max(std::min(kSmallest + closed_, kSmall), closed_ * growth_percent_ / 100);
-    // Dropping planes is keeping a prefix, so a layer ends with its plane, once the slice has begun in earnest. The
-    // last diagonals add little, and so wait for that.
+    // Dropping planes is keeping a prefix, so a layer ends with its plane, unless the slice is still tiny. The last
+    // diagonals add little, so there the target doubles, to let the layer reach the plane's end.
     const bool ends = diagonal == kDiagonals - 1 ? closed_ + open_ >= 2 * kSmallest && open_ > 0
                                                  : open_ >= (diagonal < 8 || closed_ == 0 ? target : 2 * target);
     if (ends) closed_ += std::exchange(open_, 0);
@@ -35,10 +35,10 @@ class LayerPacing {
   size_t open_ = 0;
 };
 
-// In bits, and a byte more for each tile.
+// In bits. The limit is a byte more for each tile of the slice.
 constexpr size_t kLargestFirstLayer = size_t{8} * 96;
 
-// What it costs to say where a new one is, on average.
+// The mean cost of coding the position of a newly significant coefficient.
 constexpr size_t kBitsForPosition = 4;
 
 }  // namespace
@@ -100,7 +100,7 @@ void PlaneWriter::finish_layer() {
   for (BitWriter& string : strings_) string.clear();
 }
 
-// A frame is skipped if its budget cannot hold the first layers, and in a regular pattern a single step can be huge.
+// A frame is skipped if its budget cannot hold the first layers, and in a regular pattern a single pass can be huge.
 // Such a slice starts with a layer that holds one empty plane.
 void PlaneWriter::start_slice(int plane_count, bool huge, LayerStore& layers) {
   layer_.clear();

@@ -13,15 +13,15 @@ class PlaneWriter {
  public:
   PlaneWriter(CodePath path, int most_tiles);
 
-  // `slices` is how many the frame has: the more take turns, the coarser their layers may be.
+  // `slices` is how many the frame has: with more slices, each one's layers may be larger.
   void write(SlicePlanes& planes, int slices, LayerStore& layers);
 
  private:
-  // Finds the step in which each tile's diagonals start, and returns the number of planes.
+  // Finds the pass in which each diagonal of each tile becomes live, and returns the number of planes.
   int find_starts(const SlicePlanes& planes);
   [[nodiscard]] u64* starting_tiles(const SlicePlanes& planes, int plane, int diagonal) const;
 
-  // Returns an estimate of the bits that the step will take.
+  // Returns an estimate of the bits that the pass will take.
   size_t write_pass(SlicePlanes& planes, int plane, int diagonal);
   void start_slice(int plane_count, bool huge, LayerStore& layers);
   void finish_layer();

@@ -18,7 +18,7 @@ u32 step_of(const Coding& coding, bool wide_lanes, int diagonal) {
   return static_cast<u32>(std::clamp<u64>(coding.step.value() * weight >> 16, 256, largest));
 }
 
-// In steps. A picture keeps any value of a whole step.
+// Divider::strong for a residual, in step sizes. In key frames and lossless frames it is one step.
 constexpr double kStrongInResidual = 1.2;
 
 Divider divider(const Coding& coding, u32 step) {
@@ -32,7 +32,8 @@ Divider divider(const Coding& coding, u32 step) {
 }
 
 // Small magnitudes are the likelier, so a value is rebuilt below the middle of the interval that its planes leave open:
-// this many 256ths of the way up, less the bias. The smallest values keep some of it, as the weakest were left out.
+// this many 256ths of the way up, less the bias. For a magnitude of 1 only part of the bias is subtracted, because the
+// encoder dropped the weakest such values.
 constexpr i64 kFirstPoint = 97;
 constexpr i64 kLaterPoint = 118;
 

@@ -12,7 +12,7 @@ namespace tpc::layered {
 // Divides by a step in the way that SIMD lanes can, so that every path agrees.
 struct Divider {
   i32 bias;
-  i32 strong;  // The least size that is kept where no neighbour is significant.
+  i32 strong;  // The least absolute value that is kept where no neighbour is significant.
   u16 reciprocal;
   int shift;
   float inverse;
@@ -24,13 +24,13 @@ struct Divider {
   [[nodiscard]] u32 magnitude(i32 size) const { return static_cast<u32>(static_cast<float>(size + bias) * inverse); }
 };
 
-// Turns the known planes of a magnitude into the size of a coefficient.
+// Turns the known planes of a magnitude into a coefficient's absolute value.
 struct Multiplier {
   int lowest_plane;
   i32 whole_step;
   i32 step_fraction;  // Q15
-  i32 first_offset;   // Added where the only known one is in the lowest plane.
-  i32 later_offset;   // Added to the other magnitudes but zero.
+  i32 first_offset;   // Added where the known planes of the magnitude read as 1.
+  i32 later_offset;   // Added where they read as more than 1.
 };
 
 using Dividers = std::array<Divider, kDiagonals>;
@@ -38,7 +38,7 @@ using Multipliers = std::array<Multiplier, kDiagonals>;
 
 [[nodiscard]] Dividers make_dividers(const Coding& coding, bool wide_lanes);
 
-// For a slice with `passes_left` steps not decoded. A step is one diagonal of one plane.
+// For a slice with `passes_left` passes not decoded. A pass is one diagonal of one plane.
 [[nodiscard]] Multipliers make_multipliers(const Coding& coding, bool wide_lanes, int passes_left);
 
 // The DC tile's diagonals all take the step of diagonal 0.

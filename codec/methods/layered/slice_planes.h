@@ -10,8 +10,8 @@
 
 namespace tpc::layered {
 
-// A layer's strings, in their order. The flags say which tiles' diagonals start in a step, apart by whether the
-// diagonal before is live. Raw bits follow the last string.
+// A layer's strings, in their order. The flags say in which tiles the pass's diagonal becomes live: one string for
+// tiles whose previous diagonal is not live, and one for those where it is. Raw bits follow the last string.
 inline constexpr size_t kFlagStrings = 2;
 inline constexpr size_t kCodedStrings = kFlagStrings + kClasses;
 
@@ -32,20 +32,20 @@ class SlicePlanes {
   [[nodiscard]] TileWords words(int tile) const { return TileWords{words_.data(), array_stride()}.tile(tile); }
   [[nodiscard]] PlaneCounts& plane_counts(int tile) const { return plane_counts_[tile]; }
 
-  // The most bits that one step adds to a string, and that a string of a layer may have.
+  // The most bits that one pass adds to a string, and that a string of a layer may have.
   static constexpr size_t max_pass_size(int tiles) { return size_t{8} * kBlocksInTile * tiles; }
   static constexpr size_t max_string_size(int tiles) { return 8 * max_pass_size(tiles); }
 
   // Sets of tiles are arrays of this many words, and kSpareWords more.
   [[nodiscard]] size_t set_words() const { return divide_up<size_t>(tiles_, 64); }
 
-  // The tiles that each of the flag strings asks about, for one diagonal.
+  // The tiles in which `diagonal` is not yet live, as one set for each flag string.
   std::array<const u64*, kFlagStrings> idle_tiles(int diagonal);
 
   // Makes a diagonal live in the set `tiles`, from `plane` down.
   void start_diagonal(int plane, int diagonal, const u64* tiles);
 
-  // Tiles come in the order in which they became live, which puts like ones together.
+  // Tiles come in the order in which they became live, which puts similar tiles together.
   [[nodiscard]] Pass pass(int plane, int diagonal) const;
   [[nodiscard]] const PassLists& lists() const { return lists_; }
 

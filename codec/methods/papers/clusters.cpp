@@ -36,7 +36,7 @@ struct Member {
   u8 cluster;
   u8 sub_bands;
   u8 position;  // Where the next sub-band starts.
-  u8 length;    // Of the sub-band in hand; its level is that of the one before until it is coded.
+  u8 length;    // Of the current sub-band. Until that is coded, `level` is the previous sub-band's.
   u16 level;
 };
 

@@ -1,4 +1,4 @@
-// The DCs of a slice as differences, from a static table.
+// The DCs of a slice as differences, coded with a static table.
 //
 // They go from a coarse grid of blocks to the finest, each against the mean of two that came before. An absent
 // difference counts as zero, so the first few bytes already shade the whole slice.
@@ -19,13 +19,13 @@ class DcCode {
   void take_differences();
   void add_up();
 
-  // A unit's numbers count differences in their own order, not blocks.
+  // In this pass, a unit's `first` and `end` index differences in coding order, not blocks.
   void start();
   void write(const Unit& unit, UnitWriter& out);
   void read(const Unit& unit, UnitReader& in);
 
  private:
-  // A component's first block has no parents, and says so by being its own.
+  // A component's first block has no parents, and is marked by being its own parent.
   struct Link {
     i32 block;
     std::array<i32, 2> parents;

@@ -13,7 +13,7 @@ inline constexpr int kMagnitudeBits = 15;
 
 [[nodiscard]] inline Digit magnitude(i16 value) { return static_cast<Digit>(std::abs(value)); }
 
-// How informative a block is. It scales δ for all but the DC, and only `clusters` has other than the middle one.
+// How informative a block is. It scales δ for all but the DC, and only `clusters` uses grades other than `middle`.
 enum class Grade : u8 { low, middle, high };
 inline constexpr size_t kGrades = 3;
 

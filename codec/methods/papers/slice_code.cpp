@@ -43,7 +43,7 @@ class UnitCursor {
   Unit next_;
 };
 
-// From 0 to 255 over 64 passes, and finest in the first, where most bytes are.
+// A layer's rank, from 0 to 255 over 64 passes. It is finest in the first passes, where most bytes are.
 int rank_at(double passes) { return std::min(static_cast<int>(32 * std::sqrt(passes)), 255); }
 
 class SliceEncoder {

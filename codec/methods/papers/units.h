@@ -50,8 +50,8 @@ struct UnitReader {
   i16 get_signed(Digit magnitude) { return static_cast<i16>(bits.get(1) != 0 ? -magnitude : magnitude); }
 };
 
-// A list of digits goes in groups. Each is a positional number whose base is its largest digit + 1, so the base of a
-// lone digit says all.
+// A list of digits goes in groups. Each is a positional number whose base is its largest digit + 1, so a group of one
+// digit needs only its base.
 class DigitList {
  public:
   static constexpr size_t kGroup = 4;
