@@ -63,7 +63,8 @@ void add_output(CLI::App& app, Options& options, const std::string& ending) {
 }
 
 void add_threads(CLI::App& app, int& threads) {
-  add_number(app, "--threads", threads, 0, kMaxThreads, "Threads that share a frame (default 0: as many as help)");
+  add_number(app, "--threads", threads, 0, kMaxThreads,
+             "Threads that share a frame (default 0: chosen by cores and frame size)");
 }
 
 void add_max_pixels(CLI::App& app, Options& options) {
@@ -80,7 +81,7 @@ CLI::App& add_encode(CLI::App& parent, Options& options) {
   EncoderSettings& settings = options.encoder;
   Rate& rate = settings.rate;
   CLI::Option* bitrate =
-      add_number(app, "--bitrate", rate.bitrate_kbps, 0, kMaxInt, "In kbit/s; no frame exceeds its share");
+      add_number(app, "--bitrate", rate.bitrate_kbps, 0, kMaxInt, "In kbit/s; never exceeded over the VBV buffer");
   CLI::Option* lossless = app.add_flag("--lossless", settings.lossless, "Keep every bit; the stream can still be cut");
   add_number(app, "--quality", rate.quality, 1, 100, "1 to 100, about as in JPEG (default 85)")
       ->excludes(bitrate)
@@ -125,7 +126,7 @@ CLI::App& add_cut(CLI::App& parent, Options& options) {
   add_output(app, options, ".tpc");
   CutterSettings& settings = options.cutter;
   const CLI::Option* bitrate =
-      add_number(app, "--bitrate", settings.bitrate_kbps, 0, kMaxInt, "In kbit/s; no frame exceeds its share");
+      add_number(app, "--bitrate", settings.bitrate_kbps, 0, kMaxInt, "In kbit/s; never exceeded over the VBV buffer");
   const CLI::Option* planes = add_number(app, "--drop-planes", settings.drop_planes, 0, kMaxDropPlanes,
                                          "Leave out this many of the lowest bit planes");
   const CLI::Option* plane = add_number(app, "--without-plane", options.without_plane, 0, kMaxIndependentPlane,

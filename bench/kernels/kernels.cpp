@@ -122,8 +122,8 @@ void add_picture_kernels(CodePath path, Inputs& in) {
   registry.add("blend", 512, [&, match] {
     motion.blend({match, match, match, match}, kStride, blend_weights(16), {in.output.data(), kStride, 32, 16});
   });
-  registry.add("small_difference", 128, [&, match] { motion.small_difference(in.samples.data(), match, kStride); });
-  registry.add("large_difference", 256, [&, match] { motion.large_difference(in.samples.data(), match, kStride); });
+  registry.add("small_sad", 128, [&, match] { motion.small_sad(in.samples.data(), match, kStride); });
+  registry.add("large_sad", 256, [&, match] { motion.large_sad(in.samples.data(), match, kStride); });
 }
 
 void add_plane_kernels(CodePath path, Inputs& in) {

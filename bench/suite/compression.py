@@ -83,7 +83,7 @@ def _by_bitrate_curves(bench: Bench, clip: Footage) -> dict[str, Curve]:
     ours = [kbps * 3 // 4 for kbps in rates]
     layered_rate = f"{PREDICTED} bitrate={{}} base-bitrate={{}}"
     contenders = {
-        "`tpenc`, no base layer": Contender([tpenc(f"{PREDICTED} bitrate={kbps}") for kbps in ours]),
+        "`tpenc` without `base-bitrate`": Contender([tpenc(f"{PREDICTED} bitrate={kbps}") for kbps in ours]),
         "`tpcut` to a `base-bitrate` of half the `bitrate`": Contender(
             [tpenc(layered_rate.format(2 * kbps, kbps) + f" ! tpcut bitrate={kbps}") for kbps in ours]),
         "`tpenc` with that base layer, uncut": Contender([tpenc(layered_rate.format(kbps, kbps // 2)) for kbps in rates]),

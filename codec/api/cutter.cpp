@@ -49,10 +49,10 @@ Result<CutterOutput> Cutter::cut(Bytes frame, const Timing& timing) {
   output.planes_ignored = settings.drop_planes > 0 && !layers_are_planes(info.method);
   // Detects a stream that predicts from whole frames. With `base-bitrate`, a small predicted frame may also lie wholly
   // within its base layer, but a key frame seldom does, so the run must start at a key frame.
-  constexpr u64 kTellingRun = 3;
+  constexpr u64 kMinRunFrames = 3;
   const bool whole_reference = info.floor_size >= info.size && (!info.predicted || impl_->whole_references > 0);
   impl_->whole_references = whole_reference ? impl_->whole_references + 1 : 0;
-  output.planes_in_base_layer = settings.drop_planes > 0 && impl_->whole_references >= kTellingRun;
+  output.planes_in_base_layer = settings.drop_planes > 0 && impl_->whole_references >= kMinRunFrames;
   CutLimits limits{.drop_planes = output.planes_ignored ? 0 : settings.drop_planes};
   const Timing best{timing.time ? timing.time : info.timing.time,
                     timing.duration ? timing.duration : info.timing.duration};

@@ -80,7 +80,7 @@ class Encoder::Impl {
     FrameSamples residual = samples;
     residual.coding = traits_.coding(settings_, true);
     residual.prediction =
-        inter_->predict(residual, Stripe::of(header.info, slicing.fields()), control_.likely_levels());
+        inter_->predict(residual, Stripe::of(header.info, slicing.fields()), control_.likely_step_in_levels());
     header.large_motion_blocks = inter_->motion().large_blocks();
     // The first sign of a scene cut is the predicted frame's size. With a bitrate, that comes from the size model,
     // which is needed anyway. Without one, it is cheaper to code the frame and look.
@@ -98,7 +98,8 @@ class Encoder::Impl {
       if (!model) model = sampler_.model_of(residual);
       return expected_size(*model, step);
     };
-    if (scene_cuts_.is_cut(size, control_.likely_step(), control_.most_for_reference(), model_picture, modelled_size)) {
+    if (scene_cuts_.is_scene_cut(size, control_.likely_step(), control_.most_for_reference(), model_picture,
+                                 modelled_size)) {
       header.info.predicted = header.large_motion_blocks = false;
       header.info.sweep_length = header.info.sweep_position = 0;
       return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing, KeyFrameReason::scene_cut);

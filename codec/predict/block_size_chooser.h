@@ -29,12 +29,12 @@ class BlockSizeChooser {
   void learn(size_t mv_size, size_t base_layer_size) {
     costly_mvs_ = mv_size > base_layer_size / (large() ? 14 : 5);
     // Screen content has sharp edges, which need small blocks. It is recognised by motion in whole samples.
-    if (moving_ >= kTellingCount) screen_ = whole_ >= moving_ / (screen_ ? 4 : 2);
+    if (moving_ >= kMinMovingMvs) screen_ = whole_ >= moving_ / (screen_ ? 4 : 2);
     moving_ = whole_ = 0;
   }
 
  private:
-  static constexpr int kTellingCount = 16;
+  static constexpr int kMinMovingMvs = 16;
 
   bool fit_;  // A large block fits in one field. Otherwise the search would find nothing.
   bool large_picture_;

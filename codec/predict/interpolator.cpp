@@ -18,7 +18,8 @@ constexpr int kTapsAfter = 3;
 
 // The factor 2 is for interlaced pictures, whose fields have twice the stride.
 Interpolator::Interpolator(const PaddedPicture& reference)
-    : halves_((3 * kPlaneRows + 1) * 2 * std::max(reference.samples()[0].stride, reference.samples()[1].stride)) {}
+    : half_sample_planes_((3 * kPlaneRows + 1) * 2 *
+                          std::max(reference.samples()[0].stride, reference.samples()[1].stride)) {}
 
 void Interpolator::start(const MotionKernels& kernels, const Band& band) {
   static_assert(kWindowRows / kStripRows <= 64 && kWindowRows + kSlots * kSlotRows <= kPlaneRows);
@@ -33,7 +34,7 @@ void Interpolator::start(const MotionKernels& kernels, const Band& band) {
 
 // For the sample (x, y), whose half samples lie at this row and column of their planes.
 Interpolator::Planes Interpolator::planes_at(int x, int y, ptrdiff_t row, ptrdiff_t column) const {
-  u8* first = halves_.data() + row * field_.stride + column * sample_bytes_;
+  u8* first = half_sample_planes_.data() + row * field_.stride + column * sample_bytes_;
   const ptrdiff_t plane = kPlaneRows * field_.stride;
   return {field_.at(x, y), first, first + plane, first + 2 * plane};
 }

@@ -11,7 +11,7 @@ namespace tpc {
 
 // Half samples for a whole picture would overflow the cache. So they are made for a window around one band, a strip of
 // rows at a time, when they are first asked for. Those of a block outside the window are made for it alone.
-class alignas(kApart) Interpolator {
+class alignas(kFalseSharingBytes) Interpolator {
  public:
   // How many matches can be in use at once. Each has its own `slot`.
   static constexpr int kSlots = 4;
@@ -60,7 +60,7 @@ class alignas(kApart) Interpolator {
   void make(u64 strips);
   [[nodiscard]] Match outside(int x, int y, int rows, size_t fraction, int slot) const;
 
-  Buffer<u8> halves_;
+  Buffer<u8> half_sample_planes_;
 
   const MotionKernels* kernels_ = nullptr;
   Component field_;

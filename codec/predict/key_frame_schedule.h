@@ -15,14 +15,14 @@ class KeyFrameSchedule {
   KeyFrameSchedule(const EncoderSettings& settings, Fraction frame_rate)
       : two_seconds_(frames_in_two_seconds(frame_rate)),
         period_(settings.key_int_max > 0 ? settings.key_int_max : two_seconds_),
-        rolling_(settings.intra_refresh) {
-    if (rolling_) period_ = std::min(period_, kMaxSweepLength);
+        intra_refresh_(settings.intra_refresh) {
+    if (intra_refresh_) period_ = std::min(period_, kMaxSweepLength);
     length_ = period_;
   }
 
   [[nodiscard]] int period() const { return period_; }
   [[nodiscard]] bool predicts() const { return period_ > 1; }
-  [[nodiscard]] bool has_key_frames() const { return predicts() && !rolling_; }
+  [[nodiscard]] bool has_key_frames() const { return predicts() && !intra_refresh_; }
 
   // Holds until a key frame is sent.
   void demand_key_frame() { due_ = KeyFrameReason::forced; }
@@ -30,7 +30,7 @@ class KeyFrameSchedule {
   // As FrameOptions::picture_lost.
   void heal() {
     healing_ = true;
-    if (!rolling_) return;
+    if (!intra_refresh_) return;
     // The sweep in progress speeds up but goes on, since other viewers may be waiting for its end.
     const int quick = std::min(period_, two_seconds_);
     position_ = static_cast<int>(i64{position_} * quick / length_);
@@ -41,11 +41,11 @@ class KeyFrameSchedule {
   KeyFrameReason plan(FrameInfo& info, int fields) const {
     KeyFrameReason reason = due_;
     if (reason == KeyFrameReason::none && fields != fields_) reason = KeyFrameReason::interlacing;
-    if (reason == KeyFrameReason::none && healing_ && !rolling_ && healing_debt_ <= two_seconds_ / 2)
+    if (reason == KeyFrameReason::none && healing_ && !intra_refresh_ && healing_debt_ <= two_seconds_ / 2)
       reason = KeyFrameReason::picture_lost;
     assert(position_ < length_);
     info.predicted = reason == KeyFrameReason::none;
-    info.sweep_length = info.predicted && rolling_ ? length_ : 0;
+    info.sweep_length = info.predicted && intra_refresh_ ? length_ : 0;
     info.sweep_position = info.sweep_length > 0 ? position_ : 0;
     return reason;
   }
@@ -56,7 +56,8 @@ class KeyFrameSchedule {
     if (info.seek_point()) healing_ = false;
     position_ = info.predicted ? (position_ + 1) % length_ : 0;
     if (position_ == 0 && !healing_) length_ = period_;
-    due_ = !predicts() || (!rolling_ && position_ == period_ - 1) ? KeyFrameReason::interval : KeyFrameReason::none;
+    due_ =
+        !predicts() || (!intra_refresh_ && position_ == period_ - 1) ? KeyFrameReason::interval : KeyFrameReason::none;
     fields_ = fields;
   }
 
@@ -68,7 +69,7 @@ class KeyFrameSchedule {
 
   int two_seconds_;  // In frames.
   int period_;
-  bool rolling_;
+  bool intra_refresh_;
   int length_ = 0;    // Of the sweep or the key frame interval in progress.
   int position_ = 0;  // The predicted frames that it has had.
   KeyFrameReason due_ = KeyFrameReason::first;

@@ -48,9 +48,9 @@ struct MotionKernels {
   void (*blend)(const std::array<Match, 4>& matches, ptrdiff_t stride, const u8* row_weights, const Area& area);
 
   // The sum of absolute differences over kSearchedRows rows of 16 or 32 samples. `block` holds its rows packed.
-  using Difference = u32 (*)(const u8* block, Match match, ptrdiff_t stride);
-  Difference small_difference;
-  Difference large_difference;
+  using Sad = u32 (*)(const u8* block, Match match, ptrdiff_t stride);
+  Sad small_sad;
+  Sad large_sad;
 };
 
 // For samples of one byte, or of two if `deep`.

@@ -37,7 +37,7 @@ class Search {
       : settings_(settings),
         source_(luma.component),
         reference_(reference),
-        difference_(kLarge ? settings.kernels.large_difference : settings.kernels.small_difference),
+        difference_(kLarge ? settings.kernels.large_sad : settings.kernels.small_sad),
         bit_cost_(static_cast<u32>(settings.step * kBitCost + 1)),
         good_enough_(static_cast<u32>(settings.step * kGoodEnough)),
         poor_(static_cast<u32>(settings.step * kPoor + (2 * kSamples << (source_.depth - 8)))) {}
@@ -76,15 +76,15 @@ class Search {
     if (best_cost() <= good_enough_) return best();
 
     if (best_cost() > poor_) {
-      if (best_cost() > 2 * poor_ && scans_left_ > 0 && ++lost_blocks_ % 8 == 0) scan();
-      descend(16, 8);
+      if (best_cost() > 2 * poor_ && scans_left_ > 0 && ++unmatched_blocks_ % 8 == 0) scan();
+      diamond_search(16, 8);
     }
     // A guess that no small move improves is seldom improved by a large one.
     const MotionVector guess = best();
-    descend(1, 1);
+    diamond_search(1, 1);
     if (best() == guess && best_cost() < poor_) return best();
-    descend(4, 8);
-    descend(1, 2);
+    diamond_search(4, 8);
+    diamond_search(1, 2);
     return best();
   }
 
@@ -139,7 +139,7 @@ class Search {
   [[nodiscard]] u32 best_cost() const { return static_cast<u32>(winner_ >> 32); }
 
   // Moves to the best of four neighbours at this distance, until none is better.
-  void descend(int distance, int most_moves) {
+  void diamond_search(int distance, int most_moves) {
     for (int move = 0; move < most_moves; ++move) {
       const MotionVector centre = best();
       const bool free = centre.x - distance >= lowest_.x && centre.x + distance <= highest_.x &&
@@ -164,12 +164,12 @@ class Search {
   const SearchSettings& settings_;
   const Component& source_;
   Interpolator& reference_;
-  MotionKernels::Difference difference_;
+  MotionKernels::Sad difference_;
   u32 bit_cost_;
   u32 good_enough_;
   u32 poor_;
   int scans_left_ = kScansInSlice;
-  int lost_blocks_ = 0;
+  int unmatched_blocks_ = 0;
 
   // State of the current block.
   alignas(64) std::array<u8, size_t{2} * kSamples> block_{};

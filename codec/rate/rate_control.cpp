@@ -50,7 +50,7 @@ RateControl::RateControl(const VideoFormat& format, const EncoderSettings& setti
 
 void RateControl::open(const Timing& timing) {
   const bool has_base_layer = period_ > 1 && (rate_.bitrate_kbps == 0 || rate_.base_bitrate_kbps < rate_.bitrate_kbps);
-  whole_ = whole_vbv_.open(rate_.bitrate_kbps, vbv_ms_, frame_rate_, timing);
+  frame_budget_ = whole_vbv_.open(rate_.bitrate_kbps, vbv_ms_, frame_rate_, timing);
   base_layer_ = base_layer_vbv_.open(has_base_layer ? rate_.base_bitrate_kbps : 0, vbv_ms_, frame_rate_, timing);
 }
 
@@ -62,9 +62,9 @@ double RateControl::quality_step(bool predicted) const {
 double RateControl::likely_step() const {
   if (lossless_) return 1;
   const double after_key = step_.units() * kPredictedStep / kKeyStep;
-  const double step = traits_.flat_step * (whole_ ? usual_step_.value_or(after_key) : quality_step(true));
+  const double step = traits_.flat_step * (frame_budget_ ? usual_step_.value_or(after_key) : quality_step(true));
   // Vectors are part of the base layer, which is coarser.
-  return base_layer_ && whole_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
+  return base_layer_ && frame_budget_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
 }
 
 // What the frame should take of a buffer that fills at `rate_fraction` of the whole bitrate.
@@ -94,26 +94,27 @@ double RateControl::target(const FrameBudget& budget, double rate_fraction, cons
 FramePlan RateControl::plan(bool predicted, const SizeModel& model, size_t fixed_size) {
   predicted_ = predicted;
   fixed_size_ = fixed_size;
-  FramePlan plan{{}, whole_ ? whole_->most : kNoLimit, kNoLimit};
+  FramePlan plan{{}, frame_budget_ ? frame_budget_->most : kNoLimit, kNoLimit};
   if (base_layer_) {
-    const double fraction = whole_ ? static_cast<double>(rate_.base_bitrate_kbps) / rate_.bitrate_kbps : 1;
+    const double fraction = frame_budget_ ? static_cast<double>(rate_.base_bitrate_kbps) / rate_.bitrate_kbps : 1;
     plan.max_base_layer = static_cast<size_t>(target(*base_layer_, fraction, model));
     base_layer_reserve_ = base_layer_->reserve_after(plan.max_base_layer);
     // Exactly what a cutter at the whole bitrate would pass.
-    if (whole_)
-      plan.max_size = std::max(whole_->spendable(base_layer_reserve_), std::min(plan.max_base_layer, whole_->most));
+    if (frame_budget_)
+      plan.max_size =
+          std::max(frame_budget_->spendable(base_layer_reserve_), std::min(plan.max_base_layer, frame_budget_->most));
   }
 
   const auto without_fixed = [&](double size) { return std::max(1.0, size - static_cast<double>(fixed_size)); };
   const double room = without_fixed(static_cast<double>(plan.max_size));
-  const bool soft = whole_ && whole_->buffered() && !base_layer_;
+  const bool soft = frame_budget_ && frame_budget_->buffered() && !base_layer_;
   if (lossless_) {
     step_ = {};
-    if (soft) plan.max_size = static_cast<size_t>(target(*whole_, 1, model));
-  } else if (!whole_) {
+    if (soft) plan.max_size = static_cast<size_t>(target(*frame_budget_, 1, model));
+  } else if (!frame_budget_) {
     step_ = StepCode::nearest(quality_step(predicted));
   } else if (soft) {
-    const double aim = without_fixed(target(*whole_, 1, model));
+    const double aim = without_fixed(target(*frame_budget_, 1, model));
     step_ = chooser().first(model, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
   } else {
     step_ = chooser().first(model, exactly(room, predicted, traits_.layers_are_planes));
@@ -142,7 +143,7 @@ u16 RateControl::sent(size_t frame_size, size_t base_layer_size) {
     usual_bitrate_kbps_ = rate_.bitrate_kbps;
   }
   if (base_layer_) return base_layer_reserve_;
-  if (whole_) return whole_->reserve_after(frame_size);
+  if (frame_budget_) return frame_budget_->reserve_after(frame_size);
   return is_key() ? FrameBudget::kFullReserve / 3 : FrameBudget::kFullReserve;
 }
 

@@ -32,22 +32,24 @@ class RateControl {
   void open(const Timing& timing);
 
   // Whether plan() needs a SizeModel of the frame.
-  [[nodiscard]] bool chooses_step() const { return whole_.has_value() && !lossless_; }
+  [[nodiscard]] bool chooses_step() const { return frame_budget_.has_value() && !lossless_; }
 
   // About the step that a predicted frame will get, in working units and in levels of an 8-bit sample.
   [[nodiscard]] double likely_step() const;
-  [[nodiscard]] double likely_levels() const { return lossless_ ? 1 : likely_step() / units_in_level_; }
+  [[nodiscard]] double likely_step_in_levels() const { return lossless_ ? 1 : likely_step() / units_in_level_; }
 
   // The most bytes of the frame that the next one can predict from.
   [[nodiscard]] double most_for_reference() const {
-    return base_layer_ ? static_cast<double>(base_layer_->most) : whole_ ? static_cast<double>(whole_->most) : HUGE_VAL;
+    return base_layer_     ? static_cast<double>(base_layer_->most)
+           : frame_budget_ ? static_cast<double>(frame_budget_->most)
+                           : HUGE_VAL;
   }
 
   // `fixed_size` counts the header and the vectors.
   FramePlan plan(bool predicted, const SizeModel& model, size_t fixed_size);
   std::optional<StepCode> better_step(size_t frame_size);
 
-  [[nodiscard]] bool affords(size_t size) const { return !whole_ || size <= whole_->most; }
+  [[nodiscard]] bool affords(size_t size) const { return !frame_budget_ || size <= frame_budget_->most; }
 
   // Returns the reserve for the frame's header. See FrameBudget.
   u16 sent(size_t frame_size, size_t base_layer_size);
@@ -78,7 +80,7 @@ class RateControl {
   u32 usual_bitrate_kbps_ = 0;
 
   // State of the current frame.
-  std::optional<FrameBudget> whole_;
+  std::optional<FrameBudget> frame_budget_;
   std::optional<FrameBudget> base_layer_;
   bool predicted_ = false;
   bool may_retry_ = false;

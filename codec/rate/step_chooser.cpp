@@ -19,7 +19,7 @@ constexpr double kStreamLearningRate = 0.1;
 constexpr double kOtherScene = 1.12;
 
 // A frame of fewer bytes says nothing about the model.
-constexpr double kTellingSize = 64;
+constexpr double kMinBytesToLearn = 64;
 
 }  // namespace
 
@@ -53,7 +53,7 @@ std::optional<StepCode> StepChooser::next(double size) {
   const double correction = std::clamp(last.size / expected, 0.1, 10.0);
   // Another try could fall short, which is worse than a cut, so later attempts may overshoot by more.
   const bool missed = size < goal_.least || size > goal_.most * (attempts_ > 1 ? 1.5 : 1);
-  if (std::max(expected, size) >= kTellingSize) {
+  if (std::max(expected, size) >= kMinBytesToLearn) {
     correction_ *= std::pow(correction / correction_, missed ? 1 : kSceneLearningRate);
     stream_correction_ *= std::pow(std::clamp(correction / stream_correction_, 0.7, 1.4), kStreamLearningRate);
   }

@@ -12,7 +12,7 @@ namespace tpc {
 
 // Data that different threads write is kept this many bytes apart, against false sharing: processors fetch cache lines
 // in pairs.
-inline constexpr std::size_t kApart = 128;
+inline constexpr std::size_t kFalseSharingBytes = 128;
 
 // An array with cache lines of its own. It is left uninitialised, so pages that no frame needs are never made resident.
 template <class T>
@@ -22,7 +22,8 @@ class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(std::size_t size)
-      : data_(static_cast<T*>(::operator new((size * sizeof(T) + kApart - 1) / kApart * kApart, kAlignment))),
+      : data_(static_cast<T*>(::operator new(
+            (size * sizeof(T) + kFalseSharingBytes - 1) / kFalseSharingBytes * kFalseSharingBytes, kAlignment))),
         size_(size) {}
 
   static Buffer zeroed(std::size_t size) {
@@ -47,7 +48,7 @@ class Buffer {
   }
 
  private:
-  static constexpr std::align_val_t kAlignment{kApart};
+  static constexpr std::align_val_t kAlignment{kFalseSharingBytes};
 
   struct Release {
     void operator()(T* data) const { ::operator delete(data, kAlignment); }

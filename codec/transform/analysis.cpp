@@ -5,7 +5,7 @@
 namespace tpc {
 
 template <class T>
-Analysis<T>::Analysis(CodePath path, int max_width) : path_(path), rows_(max_width, kTileSize + kReach) {}
+Analysis<T>::Analysis(CodePath path, int max_width) : path_(path), rows_(max_width, kTileSize + kLapReach) {}
 
 template <class T>
 void Analysis<T>::begin(const Component& source, const Component& prediction, const Coding& coding) {
@@ -32,9 +32,9 @@ void Analysis<T>::load_rows(int left, int width, int top, int rows, T* into, ptr
 // Loads and filters the eight rows around the picture's row `edge`, which goes to `into`.
 template <class T>
 void Analysis<T>::load_across_edge(int left, int width, int edge, T* into, ptrdiff_t stride) const {
-  load_rows(left, width, edge - kReach, 2 * kReach, into - kReach * stride, stride);
+  load_rows(left, width, edge - kLapReach, 2 * kLapReach, into - kLapReach * stride, stride);
   if (edge > 0 && edge < source_.height)
-    kernels_->forward_filter(into - kReach * stride, stride, round_up(width, kBlockSize));
+    kernels_->forward_filter(into - kLapReach * stride, stride, round_up(width, kBlockSize));
 }
 
 template <class T>
@@ -58,7 +58,7 @@ void Analysis<T>::start_tiles(const Component& source, const Component& predicti
 // Strips lie far apart, where no hardware prefetcher looks.
 template <class T>
 void Analysis<T>::prefetch_strip(int left, int top) const {
-  const int reach = lapped_ ? kReach : 0;
+  const int reach = lapped_ ? kLapReach : 0;
   const int right = std::min(left + kStripWidth, source_.width) - 1;
   for (const Component* samples : {&source_, &prediction_}) {
     if (samples->data == nullptr) continue;
@@ -106,7 +106,7 @@ template <class T>
 const Tile<T>& Analysis<T>::next_tile() {
   u8 edges = lapped_ ? inner_edges(next_column_ / kBlockSize + 1, padded_width_ / kBlockSize) : 0;
   if (mosaic_ && (next_column_ + kTileSize) % kStripWidth == 0) edges &= 0x7F;
-  kernels_->forward_tile(rows_.row(0) + next_column_ + kReach, rows_.stride(), edges, *carry_, *tile_);
+  kernels_->forward_tile(rows_.row(0) + next_column_ + kLapReach, rows_.stride(), edges, *carry_, *tile_);
   next_column_ += kTileSize;
   return *tile_;
 }

@@ -38,7 +38,7 @@ class Analysis {
   CodePath path_;
   const TransformKernels<T>* kernels_ = nullptr;
   RowBuffer<T> rows_;
-  RowBuffer<T> strip_{kStripWidth, kBlockSize + kReach};
+  RowBuffer<T> strip_{kStripWidth, kBlockSize + kLapReach};
   std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
   std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
 

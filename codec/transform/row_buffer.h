@@ -10,19 +10,19 @@
 namespace tpc {
 
 // Values on each side of a block edge that the filter changes.
-inline constexpr int kReach = 4;
+inline constexpr int kLapReach = 4;
 
 // Every row has a tile's width to spare on the left and two on the right, for the windows that overhang the picture.
 template <class T>
 class RowBuffer {
  public:
-  // Rows are numbered from -kReach. The stride is an odd number of cache lines, to spread a column over the cache.
+  // Rows are numbered from -kLapReach. The stride is an odd number of cache lines, to spread a column over the cache.
   RowBuffer(int width, int rows)
       : stride_(round_up(width, kTileSize) + 3 * kTileSize + 64 / sizeof(T)),
-        values_(Buffer<T>::zeroed(static_cast<size_t>(stride_ * (kReach + rows)))) {}
+        values_(Buffer<T>::zeroed(static_cast<size_t>(stride_ * (kLapReach + rows)))) {}
 
   [[nodiscard]] ptrdiff_t stride() const { return stride_; }
-  [[nodiscard]] T* row(int y) const { return values_.data() + (kReach + y) * stride_ + kTileSize; }
+  [[nodiscard]] T* row(int y) const { return values_.data() + (kLapReach + y) * stride_ + kTileSize; }
 
   void copy_rows(const RowBuffer& from, int from_row, int to_row, int rows, int width) {
     for (int y = 0; y < rows; ++y) std::copy_n(from.row(from_row + y), width, row(to_row + y));

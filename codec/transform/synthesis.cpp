@@ -43,7 +43,7 @@ void Synthesis<T>::run_horizontal(int rows) {
 
 template <class T>
 void Synthesis<T>::run_vertical() {
-  const int width = kReach + band_.component.width;
+  const int width = kLapReach + band_.component.width;
   const int rows = std::min(kTileSize, band_.bottom - top_);
   int row = 0;
   for (; row < rows; row += kBlockSize) {
@@ -51,21 +51,21 @@ void Synthesis<T>::run_vertical() {
     if (!lapped_) {
       store_rows(row, row + kBlockSize);
     } else if (top_ + row == 0) {
-      store_rows(0, kReach);
+      store_rows(0, kLapReach);
     } else if (top_ + row == band_.top) {
       leave_at_seam(*above_, 0, 0);
     } else {
-      kernels_->inverse_filter(rows_.row(row - kReach), rows_.stride(), width);
-      store_rows(row - kReach, row + kReach);
+      kernels_->inverse_filter(rows_.row(row - kLapReach), rows_.stride(), width);
+      store_rows(row - kLapReach, row + kLapReach);
     }
   }
   if (!lapped_) return;
   if (top_ + row >= band_.component.height) {
-    store_rows(row - kReach, row);
+    store_rows(row - kLapReach, row);
   } else if (top_ + row == band_.bottom) {
-    leave_at_seam(*below_, row, -kReach);
+    leave_at_seam(*below_, row, -kLapReach);
   } else {
-    rows_.copy_rows(rows_, row - kReach, -kReach, kReach, width);
+    rows_.copy_rows(rows_, row - kLapReach, -kLapReach, kLapReach, width);
   }
 }
 
@@ -74,18 +74,18 @@ template <class T>
 void Synthesis<T>::leave_at_seam(Seam<T>& seam, int edge, int first) {
   const Component& picture = band_.component;
   RowBuffer<T>& rows = seam.rows();
-  rows.copy_rows(rows_, edge + first, first, kReach, kReach + picture.width);
+  rows.copy_rows(rows_, edge + first, first, kLapReach, kLapReach + picture.width);
   if (!seam.arrive()) return;
-  kernels_->inverse_filter(rows.row(-kReach), rows.stride(), kReach + picture.width);
-  for (int y = -kReach; y < std::min(kReach, picture.height - top_ - edge); ++y)
-    kernels_->store_row(rows.row(y) + kReach, nullptr, picture.width, scale_, picture.row(top_ + edge + y));
+  kernels_->inverse_filter(rows.row(-kLapReach), rows.stride(), kLapReach + picture.width);
+  for (int y = -kLapReach; y < std::min(kLapReach, picture.height - top_ - edge); ++y)
+    kernels_->store_row(rows.row(y) + kLapReach, nullptr, picture.width, scale_, picture.row(top_ + edge + y));
 }
 
 template <class T>
 void Synthesis<T>::store_rows(int first, int end) const {
   const Component& picture = band_.component;
   for (int y = top_ + first; y < std::min(top_ + end, picture.height); ++y) {
-    kernels_->store_row(rows_.row(y - top_) + kReach, prediction_.data != nullptr ? prediction_.row(y) : nullptr,
+    kernels_->store_row(rows_.row(y - top_) + kLapReach, prediction_.data != nullptr ? prediction_.row(y) : nullptr,
                         picture.width, scale_, picture.row(y));
   }
 }

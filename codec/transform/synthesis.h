@@ -14,7 +14,7 @@ namespace tpc {
 template <class T>
 class Seam {
  public:
-  explicit Seam(int width) : rows_(width, kReach) {}
+  explicit Seam(int width) : rows_(width, kLapReach) {}
 
   [[nodiscard]] RowBuffer<T>& rows() { return rows_; }
 
@@ -48,7 +48,7 @@ class Synthesis {
 
   CodePath path_;
   const TransformKernels<T>* kernels_ = nullptr;
-  RowBuffer<T> rows_;  // Column 0 of the picture is column kReach here, which aligns the windows.
+  RowBuffer<T> rows_;  // Column 0 of the picture is column kLapReach here, which aligns the windows.
   std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
   std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
 

@@ -160,7 +160,7 @@ static void gst_tp_cut_class_init(GstTpCutClass* own_class) {
   ElementClass<GstTpCut> element(own_class, {"tpcut", "TPC cutter", "Filter/Video",
                                              "Lowers the bitrate of TPC frames without decoding or copying them",
                                              encoded_sink_caps(), encoded_source_caps()});
-  element.property(bitrate_property("Bitrate in kbit/s, of which no frame exceeds its budget (0: pass through)"),
+  element.property(bitrate_property("Bitrate in kbit/s, never exceeded over the VBV buffer (0: pass through)"),
                    ElementClass<GstTpCut>::getter(&CutterSettings::bitrate_kbps), set_bitrate);
   element.setting(drop_planes_property(), &CutterSettings::drop_planes);
   element.setting(vbv_property("Milliseconds over which the bitrate holds (0: the encoder's, which the stream states)"),

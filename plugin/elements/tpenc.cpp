@@ -235,7 +235,7 @@ GstFlowReturn handle_frame(GstVideoEncoder* element, GstVideoCodecFrame* frame) 
 
 void add_rate_properties(ElementClass<GstTpEnc>& element) {
   constexpr auto kRate = &EncoderSettings::rate;
-  element.setting(bitrate_property("Bitrate in kbit/s, of which no frame exceeds its budget (0: use quality)"), kRate,
+  element.setting(bitrate_property("Bitrate in kbit/s, never exceeded over the VBV buffer (0: use quality)"), kRate,
                   &Rate::bitrate_kbps);
   element.setting(g_param_spec_int("quality", "Quality", "About the PSNR that jpegenc gives at the same number", 1, 100,
                                    Rate().quality, kLive),
@@ -247,7 +247,7 @@ void add_rate_properties(ElementClass<GstTpEnc>& element) {
                         "of drift (0: the lowest rate reported from downstream, else the whole frame)",
                         0, kMaxKbps, 0, kLive),
       kRate, &Rate::base_bitrate_kbps);
-  element.setting(vbv_property("Milliseconds over which the bitrate holds (0: one frame, or 500 when base and "
+  element.setting(vbv_property("Milliseconds over which the bitrate holds (0: one frame, or 500 when key and "
                                "predicted frames alternate)"),
                   &EncoderSettings::vbv_ms);
 }

@@ -20,8 +20,8 @@ inline GParamSpec* drop_planes_property() {
 }
 
 inline GParamSpec* threads_property() {
-  return g_param_spec_uint("threads", "Threads", "Threads that share a frame (0: as many as help)", 0, kMaxThreads, 0,
-                           kBeforeStart);
+  return g_param_spec_uint("threads", "Threads", "Threads that share a frame (0: chosen by cores and frame size)", 0,
+                           kMaxThreads, 0, kBeforeStart);
 }
 
 inline GParamSpec* vbv_property(const char* blurb) {

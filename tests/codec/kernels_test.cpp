@@ -296,8 +296,8 @@ void run_motion(CodePath path, Random& random, Trace& trace) {
   kernels.blend({match(), match(), match(), match()}, kStride, blend_weights(32),
                 {blended.bytes(), kStride, blended_width, rows});
   trace.add(blended.values());
-  trace.add(kernels.small_difference(place(), match(), 2 * kStride));
-  trace.add(kernels.large_difference(place(), match(), 4 * kStride));
+  trace.add(kernels.small_sad(place(), match(), 2 * kStride));
+  trace.add(kernels.large_sad(place(), match(), 4 * kStride));
 }
 
 TEST(Kernels, Bits) { compare_paths(run_bits, 100); }

@@ -24,7 +24,7 @@ using Seams = std::array<std::vector<Seam<T>>, 3>;
 
 // What one worker needs.
 template <class T>
-class alignas(kApart) SliceDecoder {
+class alignas(kFalseSharingBytes) SliceDecoder {
  public:
   explicit SliceDecoder(const MethodSetup& setup)
       : path_(setup.path),

@@ -13,7 +13,7 @@ namespace {
 
 // What one worker needs.
 template <class T>
-class alignas(kApart) SliceEncoder {
+class alignas(kFalseSharingBytes) SliceEncoder {
  public:
   explicit SliceEncoder(const MethodSetup& setup)
       : path_(setup.path),

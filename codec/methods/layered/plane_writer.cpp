@@ -9,9 +9,9 @@ namespace {
 
 // Decides where layers end, from estimated sizes in bits. Small layers make cuts fine, and large ones code better and
 // faster. A cut wastes half a layer on average, so a layer may grow its slice by more when there are many slices.
-class LayerPacing {
+class LayerSplitter {
  public:
-  explicit LayerPacing(int slices) : growth_percent_(std::min<size_t>(40, size_t{5} * slices)) {}
+  explicit LayerSplitter(int slices) : growth_percent_(std::min<size_t>(40, size_t{5} * slices)) {}
 
   bool ends_layer(size_t pass_size, int diagonal) {
     open_ += pass_size;
@@ -118,7 +118,7 @@ void PlaneWriter::write(SlicePlanes& planes, int slices, LayerStore& layers) {
   const size_t fullest = SlicePlanes::max_string_size(planes.tiles()) - SlicePlanes::max_pass_size(planes.tiles());
   significant_counts_ = {};
 
-  LayerPacing pacing(slices);
+  LayerSplitter pacing(slices);
   int passes = 0;
   bool first = true;
   for (int plane = plane_count - 1; plane >= 0; --plane) {
