@@ -1,5 +1,5 @@
-// Keeps what it takes to give a viewer the stream's current picture in one frame. That serves a viewer who joins while
-// a source that sends only on change is still, and a seek to a predicted frame.
+// Keeps enough frames to rebuild the stream's current picture as one key frame. The sender needs that after a seek to a
+// predicted frame, and when a viewer joins while the source is sending nothing, as a still screen does.
 #pragma once
 
 #include <deque>
@@ -13,8 +13,8 @@ namespace tpc::link {
 // It holds the frames since the last key frame or whole sweep, and decodes nothing until key_frame() is called.
 class LastPicture {
  public:
-  // Past either limit, a source that has never paused forgets its picture until the next key frame or sweep. For any
-  // other source, the oldest frames are decoded to make room.
+  // Past either limit, the oldest frames are decoded to make room if the source has ever paused or has no frame rate.
+  // Otherwise the picture is forgotten until the next key frame or sweep.
   static constexpr size_t kMostFrames = 256;
   static constexpr size_t kMostBytes = size_t{8} << 20;
 
@@ -28,8 +28,8 @@ class LastPicture {
   // A viewer who has missed nothing since this time has the picture.
   [[nodiscard]] Time needs_frames_from() const { return needs_frames_from_; }
 
-  // The last frame if that is a key frame, or else a lossless one of its picture. Empty if the picture is not known.
-  // Valid until add().
+  // The last frame if that is a key frame, or else its picture encoded as a lossless key frame. Empty if the picture is
+  // not known. Valid until add().
   Bytes key_frame();
 
  private:
@@ -43,7 +43,7 @@ class LastPicture {
 
   std::deque<Kept> frames_;
   size_t bytes_ = 0;
-  bool predicted_ = false;  // The last frame is.
+  bool predicted_ = false;  // Whether the last frame is predicted.
   bool following_ = false;  // The frames kept and decoded go back to a key frame or the start of a sweep.
   bool complete_ = false;
   bool pauses_ = false;
@@ -51,7 +51,7 @@ class LastPicture {
   Time sweep_started_{};
   Time needs_frames_from_{};
 
-  // Of the frames that have left `frames_` by being decoded.
+  // The state after decoding the frames that have left `frames_`.
   std::optional<Decoder> decoder_;
   std::optional<FrameInfo> decoded_;  // The last one, if its picture is complete.
   Data picture_;

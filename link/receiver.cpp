@@ -77,7 +77,7 @@ std::optional<Data> Receiver::feedback(Time now) {
   next_feedback_ = now + kFeedbackInterval;
   Control control{.arrivals = arrivals_.report(now), .lowest_kbps = lowest_kbps(now)};
   if (request_ != PictureRequest::none && now >= next_picture_request_) {
-    // A sender of release 1.0.0 knows only the first of these.
+    // A full intra request goes with a picture loss indication, since a sender of release 1.0.0 knows only the latter.
     control.picture_lost = true;
     if (request_ == PictureRequest::key_frame) control.key_frame_request = key_frame_requests_++;
     request_ = PictureRequest::none;

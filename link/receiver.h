@@ -19,7 +19,7 @@ struct Origin {
 
 struct TimedFrame {
   ReceivedFrame frame;
-  // Spaced as the sender's timestamps, as far as that leaves it no later than now and no earlier than `latency` ago.
+  // The playout time. It follows the spacing of the RTP timestamps, clamped to between `latency` ago and now.
   Time time;
 };
 
@@ -33,7 +33,7 @@ class Receiver {
   [[nodiscard]] bool admits(const Origin& origin, Time now) const;
 
   // Returns whether it was a packet of this format from an admitted sender. Feedback goes to the origin of the last
-  // such. Call pop() afterwards.
+  // such packet. Call pop() afterwards.
   bool receive(Bytes datagram, const Origin& origin, Time now);
 
   // Call these until they give nothing, and again at deadline().

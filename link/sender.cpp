@@ -9,7 +9,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Between frames, a filler this often keeps the receiver with us and feedback coming.
+// Between frames, a filler this often keeps the receiver from timing out, and feedback coming.
 constexpr Time kFillerInterval = 100ms;
 
 // Parity is sized for at least this, since the first loss comes unannounced.
@@ -19,7 +19,8 @@ constexpr Time kAssumedDuration = Time(1s) / 30;
 constexpr Time kShortestDuration = 1ms;
 constexpr Time kLongestDuration = 10s;
 
-// What may wait in the pacer, besides the stream's own buffer: two frames, within these bounds.
+// What may wait in the pacer is the stream's VBV buffer, up to kLongestBuffer, plus two frames or kLeastBacklog if that
+// is longer.
 constexpr Time kLeastBacklog = 60ms;
 constexpr Time kLongestBuffer = 2s;
 
@@ -39,7 +40,7 @@ constexpr Time kBlindRepeatAfter = 1s;
 // it predict from it, so it may take as long as a key frame does in the default VBV buffer.
 constexpr Time kStandInDuration = 500ms;
 
-// Whole seconds apart, so that the conversion cannot overflow.
+// Whole seconds are converted separately, so that the conversion cannot overflow.
 u32 ticks_of(Time time) {
   const auto whole = std::chrono::floor<std::chrono::seconds>(time);
   return static_cast<u32>((whole + std::chrono::round<RtpTicks>(time - whole)).count());
@@ -87,7 +88,7 @@ Protection Sender::protection() const {
   return {settings_.mtu - kRtpHeaderSize - settings_.trailer_size, std::max(estimator_.loss(), kLeastLoss)};
 }
 
-// Where the stream's time jumps back, as in a loop, RTP's goes on by the clock.
+// Where the stream's time jumps back, as in a loop, the RTP timestamp advances by the time that has passed.
 u32 Sender::timestamp_of(Time time, Time now) {
   if (last_stamp_ && time < last_stamp_->time)
     timestamp_offset_ = last_stamp_->timestamp + ticks_of(now - last_stamp_->pushed) - ticks_of(time);
@@ -129,7 +130,7 @@ Result<SentFrame> Sender::push(Bytes frame, const Timing& timing, Time now) {
     return queue_picture(kStandInDuration, timestamp, now);
   }
   const auto kbps_within = [&](size_t budget) {
-    // A budget too small for any packet is still saved up, at about what such small packets leave of it.
+    // If no packet fits the budget, the cutter still gets a rate to save up: about what headers would leave of it.
     const size_t frame_size =
         std::max(size_that_fits(*shape, protection(), overhead(), budget), std::min(budget / 4, overhead()));
     return kbps(8 * static_cast<double>(frame_size) / seconds(duration));
@@ -153,8 +154,8 @@ Result<SentFrame> Sender::push(Bytes frame, const Timing& timing, Time now) {
   const Time excess = stood_in_at_ ? std::max(kStandInDuration - (now - *stood_in_at_) / 5, Time()) : Time();
   pacer_.trim(buffer + excess + std::max(2 * duration, kLeastBacklog), rate);
   const size_t wire_size = queue(output->frame, *shape, timestamp, duration, now);
-  // Whole layers and packets can leave much of a small budget, and a link that is never filled is soon given up to
-  // other flows. For a stream with a buffer, the cutter does this.
+  // Rounding down to whole layers and packets can leave much of a small budget unspent, and other flows would soon take
+  // that capacity. So the rest goes to the next frame. For a stream with a VBV buffer, the cutter carries it over.
   if (output->frame.changed && info->vbv_ms == 0) unspent_ = budget - std::min(budget, wire_size);
   return SentFrame{output->frame.size(), output->frame.changed, output->frame.damaged};
 }
@@ -189,7 +190,8 @@ SentFrame Sender::queue_picture(Time duration, u32 timestamp, Time now) {
   return {kept->size(), kept->changed};
 }
 
-// Of earlier frames, the viewer's decoder reports the losses itself.
+// Counts losses, and notes whether the last frame lost more than its parity covers. The viewer's decoder reports the
+// loss of earlier frames itself.
 void Sender::note_losses(const Feedback& feedback) {
   for (const PacketOutcome& outcome : feedback.outcomes) {
     if (!outcome.lost) continue;

@@ -24,7 +24,7 @@ struct SenderSettings {
 
 struct Datagram {
   Data bytes;
-  i64 index = 0;  // The RTP sequence number, and above it the count of wraps.
+  i64 index = 0;  // The extended RTP sequence number: the count of wraps is above the low 16 bits.
 };
 
 struct SentFrame {
@@ -77,8 +77,8 @@ class Sender {
   // Gives each of the viewer's requests once, at a bounded rate.
   PictureRequest take_picture_request(Time now);
 
-  // The rate, without headers or parity, that frames can count on here and beyond the receiver. 0 while nobody
-  // answers: an absent viewer must not lower the base layer of the others.
+  // The rate, without headers or parity, that the base layer should stay under to cross this link and any cut
+  // downstream of the receiver. 0 while nobody answers: an absent viewer must not lower the base layer of the others.
   [[nodiscard]] u32 lowest_kbps(Time now) const;
 
   [[nodiscard]] SenderStats stats() const;
@@ -110,7 +110,7 @@ class Sender {
   u32 timestamp_;
   u16 frame_number_ = 0;
   u32 frame_kbps_;
-  size_t unspent_ = 0;  // Bytes on the wire that the last cut left.
+  size_t unspent_ = 0;  // Bytes on the wire that the last cut frame left of its budget.
   std::optional<u32> receiver_ssrc_;
   u32 remote_kbps_ = 0;
   Time remote_kbps_expiry_{};
@@ -134,7 +134,7 @@ class Sender {
   struct LastFrame {
     Time queued{};
     Time last_packet_sent{};
-    size_t parity_left = 0;  // Further losses that it survives.
+    size_t parity_left = 0;  // How many more lost packets its parity could make up for.
   } last_frame_;
 };
 

@@ -1,4 +1,4 @@
-// The subcommands. Each returns the exit status, or throws what it cannot go on from.
+// The subcommands. Each returns the exit status, or throws on a fatal error.
 #pragma once
 
 #include <optional>

@@ -22,8 +22,8 @@ class Input {
  public:
   explicit Input(const std::string& path);
 
-  // Each returns how many bytes it read, 0 at the end. read() fills `bytes` if it can. read_some() waits for no more
-  // than one byte.
+  // Each returns how many bytes it read, 0 at the end. read() fills `bytes` if it can. read_some() returns as soon as
+  // it has any.
   std::size_t read(std::span<std::uint8_t> bytes);
   std::size_t read_some(std::span<std::uint8_t> bytes);
 
@@ -52,7 +52,7 @@ class Input {
 // that never comes.
 class Output {
  public:
-  // Refuses to be `input`.
+  // Throws if `path` is the same file as `input`.
   Output(const std::string& path, const Input& input);
   Output(const Output&) = delete;
   Output& operator=(const Output&) = delete;

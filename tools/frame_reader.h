@@ -29,7 +29,7 @@ class FrameReader {
   void report_damage(const std::string& cause);
   [[nodiscard]] bool damaged() const { return damaged_; }
 
-  // How many frames went with the bytes that were skipped before the last one.
+  // How many frames were lost in the bytes skipped just before the frame that next() last gave.
   [[nodiscard]] int frames_lost() const { return frames_lost_; }
 
  private:

@@ -40,7 +40,7 @@ class Progress {
                  cause.c_str());
   }
 
-  // Says that the input ended before its time, and that the frames so far are kept. Does nothing for an empty `cause`.
+  // Says that the input ended early, and that the frames so far are kept. Does nothing for an empty `cause`.
   void note_early_end(const std::string& cause) {
     if (!cause.empty()) warn(cause + "; the " + std::to_string(frames_) + " frames before that are kept");
   }

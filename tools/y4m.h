@@ -33,14 +33,15 @@ class Y4mReader {
   // After one picture and no FRAME header: whether the header misstates the size, or stray bytes end the stream.
   bool size_is_wrong();
 
-  // The words of the next line, after `magic`. Nothing if the line starts otherwise; none at the end of the stream.
+  // The rest of the next line, after `magic`. Nothing if the line starts otherwise, and an empty string at the end of
+  // the stream.
   std::optional<std::string> read_tags(std::string_view magic);
   void take_tag(const std::string& tag, std::string& sampling);
 
   // As Input::read(), but first gives what was read ahead.
   std::size_t read_bytes(std::span<std::uint8_t> bytes);
 
-  // Looks at what follows the first picture.
+  // Whether rows have GStreamer's padding. It reads ahead to see if a FRAME header follows an unpadded first picture.
   bool rows_are_padded();
 
   Input& input_;
@@ -56,7 +57,8 @@ class Y4mReader {
 // The layout in which Y4M holds the same samples, if it has one.
 [[nodiscard]] std::optional<PixelFormat> y4m_layout(PixelFormat format);
 
-// For a format in such a layout. FFmpeg refuses mixed interlacing, so the `first` frame's fields speak for all.
+// For a format in such a layout. FFmpeg refuses mixed interlacing, so the header states the `first` frame's field order
+// for the whole stream.
 [[nodiscard]] std::string y4m_header(const VideoFormat& format, FieldFlags first);
 
 inline constexpr const char* kY4mPictureLine = "FRAME\n";

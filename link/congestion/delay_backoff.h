@@ -1,5 +1,5 @@
-// Rule: while the queue is too long, send less than gets through, until it has drained. This is GCC's decrease and
-// hold, with a decrease that deepens with the queue.
+// Rule: while the queue is too long, send less than gets through, until it has drained. This is the decrease and hold
+// of Google Congestion Control (GCC), with a decrease that deepens with the queue.
 #pragma once
 
 #include "link/congestion/loss_meter.h"
@@ -27,12 +27,12 @@ class DelayBackoff {
   void cancel() { episode_.reset(); }
 
  private:
-  // A time in which the queue is too long.
+  // A period during which the queue is too long.
   struct Episode {
     double rate_before;
     Time start;
     Time checked;
-    double longest_queue;  // Since it was checked.
+    double longest_queue;  // In seconds, since `checked`.
   };
 
   double measure_capacity(const PathState& path, const TargetRate& rate);

@@ -1,5 +1,5 @@
 // Congestion control: chooses the rate on the wire from the receiver's reports. It only measures and calls the rules,
-// each of which has a file beside this one. docs/live.md lists them with what each is worth.
+// each of which has a file beside this one. docs/live.md lists them.
 #pragma once
 
 #include "link/congestion/feedback_timeout.h"

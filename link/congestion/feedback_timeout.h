@@ -37,7 +37,8 @@ class FeedbackTimeout {
   [[nodiscard]] Time last_feedback() const { return last_feedback_; }
 
  private:
-  // Three of the fillers that an idle sender sends, each of which is answered. Two round trips come on top.
+  // An idle sender sends a filler packet every 100 ms, and each gets feedback, so this is three missed reports. check()
+  // adds two round trips.
   static constexpr Time kTimeout = std::chrono::milliseconds(300);
 
   // Makes the first timeout one second, as TCP's is (RFC 6298).

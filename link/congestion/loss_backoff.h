@@ -1,5 +1,5 @@
-// Rule: back off from loss that sending too fast causes, and not from loss that the link always has. It covers what
-// delay cannot show: a policer, a very short queue, and a queue that another flow keeps full.
+// Rule: back off from loss that sending too fast causes, and not from loss that the link always has. It covers
+// congestion that delay cannot show: a policer, a very short queue, and a queue that another flow keeps full.
 #pragma once
 
 #include "link/congestion/delay_backoff.h"

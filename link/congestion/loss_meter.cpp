@@ -8,7 +8,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// A window is long enough to judge by, or so full of losses that it need not be.
+// A window ends once it has both kWindowTime and kWindowPackets, or at kLongestWindow. It ends early if it has lost
+// kManyLosses and over half of its packets.
 constexpr Time kWindowTime = 200ms;
 constexpr Time kLongestWindow = 2s;
 constexpr size_t kWindowPackets = 100;

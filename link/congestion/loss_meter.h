@@ -12,14 +12,15 @@ class LossMeter {
     bool not_congestion = false;     // Backing off did not end the loss, so the sender was not its cause.
   };
 
-  // Judges the window that this packet closes, if it does. The usual loss rises only while the sender is
-  // `holding_back`, or in the window after an excess. With `crowded`, a long queue overflows and it never does.
+  // Loss is measured over windows of packets, and the verdict is empty unless this packet ends one. usual() rises only
+  // while the sender is `holding_back` (under the capacity), or in the window after an excess. It never rises while
+  // `crowded`: another flow keeps a long queue, so loss means overflow.
   Verdict add(const PacketOutcome& outcome, bool holding_back, bool crowded);
 
-  // The window after an excess is open: the rate must not grow until it has shown the effect of backing off.
+  // The last window had excess loss. The rate must not grow until the current one has shown the effect of backing off.
   [[nodiscard]] bool testing() const { return excess_.has_value(); }
 
-  // Packets sent up to `time` met a queue or a rate that has been dealt with.
+  // Ignores packets sent up to `time`, because the rate has already reacted to what they met.
   void ignore_until(Time time);
 
   // The open window has lost more than usual so far.
@@ -28,7 +29,7 @@ class LossMeter {
   // The fraction of packets lost whatever the rate.
   [[nodiscard]] double usual() const { return usual_; }
 
-  // The fraction lost lately, for any cause but a queue that has been dealt with.
+  // The fraction lost lately, for any cause, of the packets that are not ignored.
   [[nodiscard]] double recent() const { return recent_; }
 
  private:

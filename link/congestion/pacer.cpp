@@ -9,14 +9,15 @@ namespace {
 using namespace std::chrono_literals;
 
 // A frame leaves a little faster than the link's rate, which saves delay and queues at most a fifth of a frame. A
-// backlog of several would queue more, so it only just gains.
+// backlog of several would queue more, so it leaves only just faster than the rate.
 constexpr double kPacingFactor = 1.25;
 constexpr double kBacklogPacingFactor = 1.03;
 
 // On a fast link it is the receiver's socket buffer that overflows. Only a stream that needs more exceeds this.
 constexpr double kSafeBurstRate = 130e6;
 
-// What may leave together: by plan, and when the sender wakes late. Larger batches could overflow a socket buffer too.
+// The limits of a batch of payloads, and in kBurst how far the pacer catches up when it wakes late. Larger batches
+// could overflow a socket buffer too.
 constexpr Time kBatchTime = 5ms;
 constexpr size_t kBatchPayloads = 16;
 constexpr Time kBurst = kBatchTime + 2ms;

@@ -27,13 +27,13 @@ class Pacer {
 
   void push(PacedFrame frame, Time now);
 
-  // Drops what is left of the oldest frames until the rest takes no longer than `time`.
+  // Drops what is left of the oldest frames until the rest can be sent within `time`.
   void trim(Time time, double rate);
 
   [[nodiscard]] bool empty() const { return frames_.empty(); }
 
-  // When to call pop() again. Waking costs more than sending, so a few payloads fall due by then, but a frame's last
-  // is never kept waiting. Nothing if there are none.
+  // When to call pop() again. Waking costs more than sending, so the deadline lets a few payloads fall due together,
+  // but never delays a frame's last one. Nothing if the pacer is empty.
   [[nodiscard]] std::optional<Time> deadline(Time now) const;
 
   std::optional<PacedPayload> pop(Time now, double rate);

@@ -21,7 +21,7 @@ constexpr size_t kBaseSeconds = 30;
 constexpr Time kLowMargin = 3ms;
 constexpr Time kLowLasts = 150ms;
 
-// One stall is not jitter.
+// A rise in delay counts only up to this, so that one stall does not pass for jitter.
 constexpr Time kGreatestLeap = 40ms;
 constexpr double kJitterGain = 0.1;
 

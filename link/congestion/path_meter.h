@@ -14,16 +14,18 @@ class PathMeter {
   // In seconds: the least that recent packets waited. Bursts and jitter delay only some, a standing queue all.
   [[nodiscard]] double queue() const;
 
-  // Delay is falling below all that was seen before. A stream that started behind a queue learns so only this way.
+  // Delay is falling below all that was seen before. That is the only sign that the path already had a queue when the
+  // stream started.
   [[nodiscard]] bool finding_new_lows() const;
 
-  // In seconds: how far delay usually leaps from one packet to the next, at worst. A queue grows more smoothly.
+  // In seconds: the greatest rise in delay from one packet to the next in each 100 ms, smoothed. A queue grows more
+  // smoothly.
   [[nodiscard]] double jitter() const { return jitter_; }
 
   // In bit/s. Nothing until packets have arrived over some time.
   [[nodiscard]] std::optional<double> delivered_rate() const;
 
-  // The rate of sending, from the first of the same packets to the last.
+  // In bit/s: the rate of sending over the packets that delivered_rate() covers.
   [[nodiscard]] std::optional<double> sent_rate() const;
 
   // When the last packet to arrive was sent.
@@ -39,7 +41,7 @@ class PathMeter {
   void measure_jitter(const Delivery& delivery);
 
   std::deque<Delivery> recent_;
-  std::deque<Minimum> least_delays_;  // For each of the last seconds, so that clocks may drift and routes change.
+  std::deque<Minimum> least_delays_;  // One a second. They expire, since clocks drift and routes change.
   std::optional<Minimum> low_;
   Time leap_since_{};
   Time greatest_leap_{};

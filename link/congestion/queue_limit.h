@@ -29,7 +29,7 @@ class QueueLimit {
   static constexpr double kJitterAllowance = 1.5;
   static constexpr double kHeadroom = 1.25;
   static constexpr double kMostCompeting = 0.25;
-  static constexpr double kSlowFade = 0.1;  // These two are parts a second.
+  static constexpr double kSlowFade = 0.1;  // These two are the fraction that fades in a second.
   static constexpr double kFastFade = 1.5;
 
   double competing_ = 0;

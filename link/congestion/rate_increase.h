@@ -27,7 +27,8 @@ inline void increase_rate(TargetRate& rate, double delivered, double round_trip,
   constexpr double kPastCapacity = 1.05;
   constexpr double kSpeedUp = 8;
   constexpr double kFastestGrowth = 1.5;
-  // A stream that does not fill the link proves little about it. GCC has the same bound, at 1.5.
+  // A stream that does not fill the link proves little about it. So the rate grows to at most this times `delivered`.
+  // GCC has the same bound, at 1.5.
   constexpr double kMostOverDelivered = 3;
 
   const double caution = std::min(1.0, kUsualFeedbackDelay / (round_trip + kMeasuringTime));

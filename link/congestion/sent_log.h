@@ -30,7 +30,7 @@ class SentLog {
  public:
   explicit SentLog(i64 first_index) : first_index_(first_index) {}
 
-  // Returns the packet's index: its RTP sequence number, and above that the count of wraps.
+  // Returns the packet's index: its extended RTP sequence number, with the count of wraps above the low 16 bits.
   i64 add(Time now, size_t size);
 
   Feedback match(const ArrivalReport& report, Time now);

@@ -6,7 +6,7 @@
 
 namespace tpc::link {
 
-// The greatest wins over the least.
+// Where the two conflict, `greatest` wins.
 struct RateLimits {
   double least = 300e3;
   double greatest = 0;  // 0: none.
@@ -38,7 +38,7 @@ class TargetRate {
   const char* reason_ = "";
 };
 
-// After congestion, the rate resumes at this part of the capacity. Google Congestion Control (GCC) uses 0.85.
+// After congestion, the rate resumes at this fraction of the capacity. Google Congestion Control (GCC) uses 0.85.
 inline constexpr double kBackOff = 0.9;
 
 // A rate measured over a dozen packets may be too low by this factor.

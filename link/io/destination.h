@@ -21,7 +21,8 @@ class Destination {
   };
   [[nodiscard]] Answer answer() const;
 
-  // Call it often. While nothing is heard from the receiver, it looks the name up again every few seconds.
+  // Call it often. While nothing is heard from the receiver, it looks the name up again, at intervals that grow to two
+  // seconds.
   void keep_fresh(bool receiver_heard, Time now);
 
  private:

@@ -18,13 +18,14 @@ inline constexpr int kMostDatagrams = 64;
 // An SRTP master key and salt, or none for a link in the clear.
 using Key = std::optional<Data>;
 
-// Why an end could not be opened.
+// Why a SendingEnd or ReceivingEnd could not be opened.
 struct OpenError {
   enum class Kind { bad_key, crypto_library, network } kind = Kind::network;
   std::string text;
 };
 
-// Something that an end tells its owner, from any thread and with no lock held. It never holds a key.
+// A message from a SendingEnd or ReceivingEnd to its owner. It may come on any thread, with no lock held. Its text
+// never contains a key.
 struct Notice {
   enum class Kind { info, address_warning, sender_warning } kind;
   std::string text;
@@ -39,7 +40,7 @@ struct Encryption {
   SrtpReader reader;
 };
 
-// Sets `encryption` if there is a key. Sets `error` and returns false if that cannot be used.
+// Sets `encryption` if there is a key. Sets `error` and returns false if the key cannot be used.
 inline bool prepare_encryption(const Key& key, u32 ssrc, std::optional<Encryption>& encryption, OpenError& error) {
   if (!key) return true;
   if (!is_key_size(key->size())) {

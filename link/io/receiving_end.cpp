@@ -103,7 +103,8 @@ void ReceivingEnd::set_playout_delay(Time delay) {
 std::optional<Time> ReceivingEnd::run_once() {
   std::unique_lock lock(mutex_);
   int count = 0;
-  // Waits end by the time at which packets arrived, so that a late thread gives up on none that it has yet to read.
+  // Deadlines are checked against each packet's arrival time, so that a thread that runs late does not give up on a
+  // frame whose packets are still in the socket.
   for (; count < kMostDatagrams && socket_->receive(incoming_); ++count) {
     if (const char* cause = accept(incoming_)) warn_of_refusal(cause);
     deliver(incoming_.time);

@@ -15,7 +15,7 @@ struct ReceivingSettings {
   int port = kDefaultPort;
   u32 latency_ms = 20;
   Key key;
-  u32 most_rtcp_packets = kMostRtcpPackets;  // After so many under one SSRC, feedback goes on under another.
+  u32 most_rtcp_packets = kMostRtcpPackets;  // After this many SRTCP packets, feedback takes a new SSRC.
 };
 
 // Any thread may call it.
@@ -40,7 +40,8 @@ class ReceivingEnd {
   };
   std::optional<Taken> take();
 
-  // How long the reader holds each frame back before it shows it, if that is more than `latency_ms`.
+  // The latency of the caller's pipeline. A frame may wait for take() for the greater of this and `latency_ms`, plus
+  // half a second, before it is dropped.
   void set_playout_delay(Time delay);
 
   void set_interrupted(bool interrupted);

@@ -36,7 +36,7 @@ class SendingEnd {
   // Cuts the frame to the link's rate, and hands it to the thread.
   Result<SentFrame> push(Bytes frame, const Timing& timing, const RateLimits& limits);
 
-  // As Sender's.
+  // See Sender::skip() and Sender::note_gap().
   void skip(Bytes frame);
   void note_gap();
 

@@ -21,7 +21,7 @@ using namespace std::chrono_literals;
 // The kernel grants what its limit allows.
 constexpr int kBufferSize = 4 << 20;
 
-// An older arrival time is more likely a step of the wall clock.
+// A kernel timestamp older than this more likely means that the wall clock was stepped.
 constexpr Time kGreatestAge = 500ms;
 
 struct ControlBuffer {

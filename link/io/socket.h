@@ -22,7 +22,7 @@ namespace tpc::link {
 
 // Where a datagram came from, and which of our addresses it was sent to.
 struct Route {
-  sockaddr_in6 peer{};  // Or the sockaddr_in that it starts with.
+  sockaddr_in6 peer{};  // For IPv4, its first bytes hold a sockaddr_in.
   socklen_t peer_size = 0;
   std::optional<in_pktinfo> local4;
   std::optional<in6_pktinfo> local6;
@@ -86,7 +86,7 @@ class Socket {
   Data scratch_ = Data(65536);
 };
 
-// Calls `step` until destroyed. Between calls it waits on the socket, until the time that `step` returned.
+// Calls `run_once` until destroyed. Between calls it waits on the socket, until the time that `run_once` returned.
 class SocketThread {
  public:
   SocketThread(const Socket& socket, std::function<std::optional<Time>()> run_once);

@@ -11,7 +11,7 @@ struct srtp_ctx_t_;
 
 namespace tpc::link {
 
-// What either kind of packet grows by.
+// The bytes that protection adds to an RTP or RTCP packet.
 inline constexpr size_t kSrtpTrailerSize = 14;
 
 // A master key and salt, for AES-128 or AES-256.
@@ -29,7 +29,7 @@ class Srtp {
 
   [[nodiscard]] u32 ssrc() const { return ssrc_; }
 
-  // Above its 16 bits of sequence number, `index` must not be 0.
+  // `index` is the rollover counter, which must not be 0, above the 16 bits of the sequence number.
   [[nodiscard]] bool protect_rtp(Data& packet, i64 index);
   [[nodiscard]] bool protect_rtcp(Data& packet);
 
@@ -37,7 +37,7 @@ class Srtp {
 
   enum class Verdict { genuine, replayed, forged };
 
-  // Takes either kind.
+  // Takes SRTP or SRTCP.
   [[nodiscard]] Verdict unprotect(Data& packet);
 
  private:
@@ -52,7 +52,7 @@ class Srtp {
   u32 rtcp_packets_ = 0;
 };
 
-// Opens the packets of a peer that may restart with another SSRC.
+// Authenticates and decrypts the packets of a peer that may restart with another SSRC.
 class SrtpReader {
  public:
   explicit SrtpReader(Data key) : key_(std::move(key)) {}
@@ -61,7 +61,7 @@ class SrtpReader {
 
  private:
   Data key_;
-  std::vector<Srtp> proven_;  // The latest last. Earlier ones are kept so that their packets cannot be replayed.
+  std::vector<Srtp> proven_;  // Authenticated SSRCs, newest last. The older ones are kept to refuse replays.
   std::optional<Srtp> candidate_;
 };
 

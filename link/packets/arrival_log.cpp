@@ -45,7 +45,7 @@ ArrivalReport ArrivalLog::report(Time now) {
   const i64 end = highest_.value_or(0) + 1;
   const i64 first = std::max(std::exchange(report_from_, end), end - kMaxReported);
   unreported_ = 0;
-  // Whole seconds apart, so that the conversion cannot overflow.
+  // Whole seconds are converted separately, so that the conversion cannot overflow.
   const auto whole = std::chrono::floor<std::chrono::seconds>(now);
   const ReportTicks ticks = whole + std::chrono::floor<ReportTicks>(now - whole);
   ArrivalReport report{static_cast<u16>(first), static_cast<u32>(ticks.count())};

@@ -18,7 +18,8 @@ class ArrivalLog {
   // Packets that have arrived since the last report.
   [[nodiscard]] size_t unreported() const { return unreported_; }
 
-  // Covers them and the gaps between, as far back as fits the smallest MTU. There must be some.
+  // Covers the unreported packets and the gaps between them, as far back as fits the smallest MTU. unreported() must
+  // not be 0.
   ArrivalReport report(Time now);
 
   [[nodiscard]] u64 lost() const { return lost_; }
@@ -37,7 +38,7 @@ class ArrivalLog {
   std::optional<i64> highest_;
   i64 lowest_ = 0;
   i64 report_from_ = 0;
-  std::optional<u16> after_jump_;  // What would follow a packet that was far from the rest.
+  std::optional<u16> after_jump_;  // The sequence number that would confirm a long jump.
   size_t unreported_ = 0;
   u64 lost_ = 0;
 };

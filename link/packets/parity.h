@@ -32,7 +32,7 @@ class Equations {
 
  private:
   struct Row {
-    Data factors;  // Of each piece. It never ends in 0.
+    Data factors;  // One for each piece. The last is never 0.
     Data sum;
   };
 

@@ -1,4 +1,5 @@
-// The packets of one frame that have arrived so far. It holds only what came, whatever size they claim.
+// The packets of one frame that have arrived so far. Memory grows with the bytes received, not with the frame size that
+// the packets claim.
 #pragma once
 
 #include <set>
@@ -23,7 +24,7 @@ class PartialFrame {
 
   [[nodiscard]] size_t recovered() const { return recovered_; }
 
-  // No less than the memory that it holds.
+  // An upper bound on the bytes that it holds.
   [[nodiscard]] size_t memory() const { return memory_; }
 
  private:

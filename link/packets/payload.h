@@ -13,7 +13,8 @@ inline constexpr size_t kPayloadHeaderSize = 12;
 // A longer frame is cut to this when sent, and refused when received.
 inline constexpr size_t kMaxFrameSize = size_t{32} << 20;
 
-// The size of the field. The row and the span of parity add up to less, or a factor would divide by zero.
+// The size of the Galois field, GF(256). A parity packet's row plus its span must be less, or a factor would divide by
+// zero.
 inline constexpr u32 kFieldSize = 256;
 
 struct PayloadHeader {
@@ -34,7 +35,7 @@ struct Payload {
 
 void put_payload_header(Data& out, const PayloadHeader& header);
 
-// Nothing if the bytes are of another version, impossible, or past the limit.
+// Nothing if the bytes are of another version, impossible, or of a frame over kMaxFrameSize.
 [[nodiscard]] std::optional<Payload> read_payload(Bytes bytes);
 
 }  // namespace tpc::link

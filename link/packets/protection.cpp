@@ -11,7 +11,8 @@ namespace {
 // Leaves 160 rows, enough at the highest loss.
 constexpr u32 kMaxBlockPieces = 96;
 
-// A small frame still makes a few pieces, or one row of parity would double it. So few need only one tier.
+// A small frame still makes a few pieces, or one row of parity would double it. A block of so few pieces gets only one
+// tier.
 constexpr size_t kFewPieces = 4;
 constexpr size_t kSmallPiece = 256;
 
@@ -25,7 +26,7 @@ constexpr double kHeadRisk = 0.003;
 constexpr double kSurpriseLoss = 0.1;
 constexpr double kSurpriseRisk = 0.011;
 
-// The fewest rows with which more packets than that are lost at most `risk` of the time.
+// The fewest rows for which the chance of losing more packets than there are rows is at most `risk`.
 u32 rows_needed(u32 pieces, double loss, double risk) {
   // The sum is of the negative binomial distribution: the losses before `pieces` packets have arrived.
   double term = std::pow(1 - loss, pieces);

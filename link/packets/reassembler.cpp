@@ -14,7 +14,8 @@ using namespace std::chrono_literals;
 constexpr i64 kNearFrames = 16;
 constexpr size_t kStraysToFollow = 3;
 
-// The reordering that counting allows for, in packets: in general, and when a finished frame is waiting.
+// With `counts_packets`, a frame is given up after this many packets of later frames: in general, and when one of those
+// frames is complete.
 constexpr size_t kReordering = 64;
 constexpr size_t kReorderingWhenBlocking = 8;
 
@@ -112,7 +113,7 @@ void Reassembler::release_oldest() {
   received.pieces_recovered = oldest.frame.recovered();
   received.cut = !oldest.frame.complete();
   mend(received);
-  // A packet with a damaged number must not make the frames before that number late.
+  // A packet with a damaged number must not cause the frames before that number to be discarded as late.
   if (!received.bytes.empty() || released_ == number - 1) released_ = number;
   assert(memory_ >= oldest.frame.memory());
   memory_ -= oldest.frame.memory();

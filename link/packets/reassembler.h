@@ -21,12 +21,12 @@ struct WaitLimit {
 struct Arrival {
   Time time{};
   bool marker = false;
-  u64 label = 0;  // The caller's own. A frame comes out with that of its first packet to arrive.
+  u64 label = 0;  // Any value. A frame comes out with the label of its first packet to arrive.
 };
 
 struct ReceivedFrame {
-  Data bytes{};    // With a mended header. Empty if not even the header was recovered.
-  Status fault{};  // Why they are empty.
+  Data bytes{};    // With the header's length corrected. Empty if not even the header was recovered.
+  Status fault{};  // Why `bytes` is empty.
   FrameInfo info{};
   u64 label = 0;
   size_t pieces_recovered = 0;

@@ -65,7 +65,7 @@ enum class PictureRequest {
 struct Control {
   std::optional<ArrivalReport> arrivals{};
   bool picture_lost = false;
-  std::optional<u32> lowest_kbps{};       // The lowest rate to which frames are cut beyond the receiver.
+  std::optional<u32> lowest_kbps{};       // The lowest rate to which frames are cut after the receiver.
   bool goodbye = false;                   // From the stream's sender.
   std::optional<u8> key_frame_request{};  // A full intra request, with its sequence number.
 

@@ -11,7 +11,7 @@ using namespace std::chrono_literals;
 // A sink still shows a frame that is this late.
 constexpr Time kTolerance = 10ms;
 
-// What jitter or a stall adds to the delay at once. The rest of a stall makes only its own frames late.
+// The most that jitter or a stall adds to the delay at once. The rest of a stall makes only its own frames late.
 constexpr Time kMostForJitter = 50ms;
 
 // Longer than the usual key frame interval, so that each window has the frame that takes longest to arrive.

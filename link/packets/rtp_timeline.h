@@ -22,7 +22,7 @@ class RtpTimeline {
   };
 
   std::optional<Frame> previous_;
-  // Delay that every frame of one window could have done without is given back during the next.
+  // If every frame of one window arrived early, the delay shrinks by the least of their margins during the next.
   Time window_start_{};
   Time least_margin_ = Time::max();
   Time spare_{};

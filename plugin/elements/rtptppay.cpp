@@ -129,7 +129,8 @@ GstFlowReturn handle_buffer(GstRTPBasePayload* element, GstBuffer* buffer) {
     return GST_FLOW_OK;
   }
   const FrameInfo info = *inspect(input.bytes());
-  // A sweep cannot be hidden from the viewer, who therefore conceals the drop as it would a loss.
+  // With intra refresh, RTP cannot tell the decoder to hide pictures until a sweep ends. So frames go on, and the
+  // decoder conceals the drop as it would a loss.
   if (state.drops.follows_drop(buffer, info) && info.sweep_length == 0) state.after_drop.start();
   if (state.after_drop.holds_back(info, [&] { gst_pad_push_event(element->sinkpad, loss_report()); })) {
     state.counters.count({.duration = buffer->duration, .time = buffer->pts});

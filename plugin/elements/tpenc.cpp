@@ -156,8 +156,8 @@ gboolean set_format(GstVideoEncoder* element, GstVideoCodecState* input) {
 
   GstCaps* caps = encoded_caps(*format, GST_VIDEO_ENCODER_SRC_PAD(element)).release();
   const Owned<GstVideoCodecState> output(gst_video_encoder_set_output_state(element, caps, input));
-  // Cutters answer caps with their rate, which the first frame's base layer needs. If this fails, the base class tries
-  // again.
+  // tpcut and tpsink answer new caps with a rate report, which the first frame's base layer needs. If this fails, the
+  // base class tries again.
   gst_video_encoder_negotiate(element);
   return TRUE;
 }

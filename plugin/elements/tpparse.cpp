@@ -1,5 +1,5 @@
-// tpparse: bytes in any chunking to frames. It is no GstBaseParse, which for an exact seek reads all that comes before
-// the target, and takes a file's times to rise.
+// tpparse: bytes in any chunking to frames. It does not derive from GstBaseParse, which for an exact seek reads all
+// that comes before the target, and assumes that a file's times rise.
 #include <algorithm>
 #include <functional>
 #include <memory>

@@ -31,7 +31,7 @@ struct GstTpSink {
     guint32 announced_kbps = 0;
     std::optional<UnparsedInput> input;
     std::optional<DropDetector> drops;          // From the first frame.
-    std::optional<guint64> reports_at_warning;  // An outage has been warned of, when so many reports had come.
+    std::optional<guint64> reports_at_warning;  // The count of reports at the last warning of an outage.
   } state;
 };
 
@@ -44,7 +44,7 @@ GST_ELEMENT_REGISTER_DEFINE(tpsink, "tpsink", GST_RANK_NONE, gst_tp_sink_get_typ
 
 namespace {
 
-// Feedback must fit too.
+// The receiver's feedback datagrams stay under this size too.
 constexpr guint kSmallestMtu = 512;
 
 GstTpSink::State& state_of(gpointer element) { return static_cast<GstTpSink*>(element)->state; }

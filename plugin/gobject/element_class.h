@@ -54,7 +54,8 @@ class ElementClass {
     install_property(class_, ++properties_, spec, std::move(get), std::move(set));
   }
 
-  // The field of `state.settings` that `members` lead to. A null string sets the default.
+  // Adds a property for the field of `state.settings` that the member pointers `members` lead to. A null string sets
+  // the default.
   template <class... Member>
   void setting(GParamSpec* spec, Member... members) {
     property(spec, getter(members...), setter(spec, members...));

@@ -9,8 +9,8 @@
 
 namespace tpc::gst {
 
-// The header is valid, but the frame is past a limit or of a later version. If a stream starts so, none of it will
-// play.
+// The header is valid, but the frame is past a limit or of a later version. If a stream starts with such a frame, none
+// of it will play.
 inline bool is_refusal(Status cause) {
   return cause.error() == Error::too_large || cause.error() == Error::newer_version;
 }

@@ -13,8 +13,8 @@ inline constexpr const char* kMediaType = "video/x-tpc";
 // Every raw format that the codec takes, at any size: the codec's own error then names its limit.
 [[nodiscard]] Owned<GstCaps> raw_template_caps();
 
-// Encoded frames as an element can take them, from our elements or from qtdemux; and as it can give them, to our
-// elements or to mp4mux and qtmux. It takes the muxers' types too, so that it can share a tee with one.
+// Template caps for encoded frames. A sink pad takes them from our elements or qtdemux, and a source pad gives them to
+// our elements, mp4mux or qtmux. A sink pad takes the muxers' media types too, so that it can share a tee with a muxer.
 [[nodiscard]] Owned<GstCaps> encoded_sink_caps();
 [[nodiscard]] Owned<GstCaps> encoded_source_caps();
 

@@ -17,7 +17,7 @@ struct FrameOutcome {
   GstClockTime duration = GST_CLOCK_TIME_NONE;
   bool cut = false;
   bool damaged = false;
-  GstClockTime time = GST_CLOCK_TIME_NONE;  // Where times disagree with the durations, they win.
+  GstClockTime time = GST_CLOCK_TIME_NONE;  // Times win over `duration` where the two disagree.
 };
 
 // Any thread may call it.

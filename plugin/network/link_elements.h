@@ -7,7 +7,7 @@
 
 namespace tpc::gst {
 
-// It cannot be read back, so that no dump of properties shows it.
+// The key cannot be read back, so that no dump of properties shows it.
 template <class Element>
 void add_key_property(ElementClass<Element>& element) {
   constexpr auto kFlags =
@@ -40,7 +40,7 @@ inline void post_error(gpointer element, const link::OpenError& error) {
   }
 }
 
-// `element` must outlive the end that is given the result.
+// `element` must outlive the SendingEnd or ReceivingEnd that gets this handler.
 inline link::NoticeHandler notices_to(gpointer element) {
   return [element](const link::Notice& notice) {
     const char* text = notice.text.c_str();

@@ -12,8 +12,8 @@ namespace tpc::gst {
 
 class ReceivedFrames {
  public:
-  // Counts the frame, and gives it a buffer with its duration and times. Null if nothing of it was recovered, or if
-  // it is refused, of which `element` warns.
+  // Counts the frame, and gives it a buffer with its duration and times. Null if nothing of it was recovered, or if it
+  // is refused. `element` warns of a refusal.
   Owned<GstBuffer> buffer(gpointer element, link::ReceivedFrame&& frame, GstClockTime pts);
 
   // The caps for `pad`, if frames of `format` need other ones than it was last given.

@@ -12,7 +12,8 @@ inline Owned<GstCaps> rtp_caps() {
       gst_caps_from_string("application/x-rtp,media=(string)video,clock-rate=(int)90000,encoding-name=(string)TPC"));
 }
 
-// Such as the sender's NTP time, which rtpjitterbuffer adds with add-reference-timestamp-meta.
+// A reference timestamp is, for example, the sender's NTP time, which rtpjitterbuffer adds with
+// add-reference-timestamp-meta.
 inline void copy_reference_timestamps(GstBuffer* from, GstBuffer* to) {
   gpointer place = nullptr;
   while (GstMeta* meta = gst_buffer_iterate_meta_filtered(from, &place, GST_REFERENCE_TIMESTAMP_META_API_TYPE)) {
@@ -21,7 +22,7 @@ inline void copy_reference_timestamps(GstBuffer* from, GstBuffer* to) {
   }
 }
 
-// The `stats` of a base class, with the fields of `own`, which it takes over. The caller owns the result.
+// The `stats` of a base class, with the fields of `own` added. It frees `own`. The caller owns the result.
 inline GstStructure* with_base_stats(GObject* object, gpointer parent_class, GstStructure* own) {
   const Owned<GstStructure> added(own);
   GParamSpec* spec = g_object_class_find_property(G_OBJECT_CLASS(parent_class), "stats");

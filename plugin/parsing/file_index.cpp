@@ -46,7 +46,7 @@ bool FileIndex::sample_headers(const Entry& first) {
     last = entry;
     return true;
   };
-  // Evenly, and ever closer to the end until a stretch holds no frame.
+  // Samples at even distances, and then ever closer to the end until a stretch holds no frame.
   const guint64 stretch = file_size_ / kSamplePoints;
   for (guint64 point = 1; point < kSamplePoints; ++point) {
     const std::optional<Entry> entry = first_in(std::max(point * stretch, last.offset + 1), (point + 1) * stretch);

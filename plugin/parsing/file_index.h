@@ -14,7 +14,8 @@ namespace tpc::gst {
 struct SeekPlan {
   guint64 offset = 0;
   Timeline timeline;  // As it stands before the frame at `offset`.
-  // The latest time, up to that frame's, for which no frame has to be decoded in vain but those of one sweep.
+  // Where a key unit seek lands: the time of the key frame at `offset`, or of the first exact picture after the sweep
+  // that starts there.
   GstClockTime key_time = 0;
   GstClockTime shown_from = 0;
   GstClockTime shown_until = 0;
@@ -53,22 +54,22 @@ class FileIndex {
   GstClockTime walk(const Checkpoint& start,
                     const std::function<bool(const Checkpoint&, const FrameInfo&)>& visit) const;
 
-  // Returns false if there are more than `most`.
+  // Reads every header. Returns false if there are more than `most` frames.
   bool read_headers(guint64 most);
 
   // Returns false if times do not rise through the file.
   bool sample_headers(const Entry& first);
 
-  // At or before `time`, and near it.
+  // A checkpoint at or shortly before `time`.
   [[nodiscard]] Checkpoint checkpoint_for(GstClockTime time) const;
 
-  // Only where times rise from the first frame's.
+  // Needs `rising_`: the entry is placed by its distance in time from the first frame.
   [[nodiscard]] Checkpoint checkpoint_at(const Entry& entry) const;
 
   Reader read_;
   guint64 file_size_;
   std::vector<Checkpoint> checkpoints_;
-  std::optional<Timeline> rising_;  // After the first frame, if the spot checks found times to rise.
+  std::optional<Timeline> rising_;  // The timeline after the first frame, if the spot checks found times to rise.
   GstClockTime duration_ = 0;
 };
 

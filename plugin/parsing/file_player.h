@@ -31,10 +31,10 @@ class FilePlayer {
   GstFlowReturn open();
   void end(GstFlowReturn flow);
 
-  // For the index, which takes a failure for the end of the file; `read_flow_` tells them apart.
+  // The index's Reader. It returns null both on failure and at the end of the file; `read_flow_` tells them apart.
   Owned<GstBuffer> read(guint64 offset, guint size);
 
-  // The event, as part of the last seek.
+  // Gives the event the seqnum of the last seek.
   [[nodiscard]] Owned<GstEvent> numbered(GstEvent* event) const;
 
   GstElement* element_;

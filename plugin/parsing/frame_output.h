@@ -14,10 +14,10 @@ class FrameOutput {
  public:
   FrameOutput(GstPad* sink, GstPad* source) : pad_(source), gate_(gate_between(sink, source)) {}
 
-  // It wins over the frame rate in headers, unless it is 0.
+  // The container's frame rate wins over the frame rate in headers, unless it is 0.
   void set_container_rate(Fraction rate) { container_rate_ = rate; }
 
-  // Takes a serialized event. A sticky one that must follow the caps waits for them, or for the end.
+  // Takes a serialized event. A sticky one that must follow the caps waits for them, or for EOS or segment-done.
   bool send(Owned<GstEvent> event);
 
   GstFlowReturn push(Owned<GstBuffer> buffer, const FrameInfo& info);

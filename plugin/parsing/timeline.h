@@ -11,7 +11,7 @@ namespace tpc::gst {
 class Timeline {
  public:
   // The time of the stream's next frame. It keeps its distance from the frame before. The first frame, one without a
-  // time and one whose time jumps back start where that frame ends, or at `earliest` if that is later.
+  // time and one whose time jumps back start where the frame before ends, or at `earliest` if that is later.
   GstClockTime place(const FrameInfo& info, GstClockTime earliest = 0) {
     const std::optional<Time> stated = info.timing.time;
     if (follows(info)) {

@@ -11,7 +11,8 @@ bool names_only_the_type(GstPad* pad) {
   return !caps || !gst_structure_has_field(gst_caps_get_structure(caps.get(), 0), "width");
 }
 
-// A time alone does not rule that out: filesrc stamps its first buffer if the pipeline already has a clock.
+// A buffer with a PTS can still be a piece of a file: filesrc stamps its first buffer if the pipeline already has a
+// clock.
 bool is_piece_of_file(GstBuffer* buffer) {
   return !GST_BUFFER_PTS_IS_VALID(buffer) ||
          (GST_BUFFER_OFFSET_IS_VALID(buffer) && buffer->offset_end - buffer->offset == gst_buffer_get_size(buffer));

@@ -7,7 +7,8 @@
 
 namespace tpc::gst {
 
-// It stands before the sink pad's own functions, which then see caps, a segment in time, and one frame a buffer.
+// It intercepts the sink pad's buffers and events, so that the element sees caps, a segment in time, and one frame a
+// buffer.
 class UnparsedInput {
  public:
   // With `timed`, a frame that starts a buffer keeps that buffer's times, if the segment is in time.

@@ -1,8 +1,8 @@
 // Tells frames that were dropped inside the pipeline, as by a leaky queue, from frames that a network lost.
 //
 // Every element that puts out frames counts them in the buffers' offsets. A frame that a network lost was never
-// counted, so only a drop leaves a gap there. After a drop, pictures wait until they are right again. After a loss
-// they go on, concealed, since on a lossy link the wait might never end.
+// counted, so only a drop leaves a gap there. After a drop, no picture is shown until the drift has healed. After a
+// loss, concealed pictures are shown, since on a lossy link the wait might never end.
 #pragma once
 
 #include <gst/gst.h>
@@ -16,7 +16,8 @@ namespace tpc::gst {
 
 class DropDetector {
  public:
-  // Call it for every frame that comes in. Returns whether one that it is predicted from was dropped just before it.
+  // Call it for every frame that comes in. Returns whether a frame that it is predicted from was dropped just before
+  // it.
   bool follows_drop(GstBuffer* buffer, const FrameInfo& info) {
     const bool counted = GST_BUFFER_OFFSET_IS_VALID(buffer) && buffer->offset_end == buffer->offset + 1;
     const std::optional<Place> expected =

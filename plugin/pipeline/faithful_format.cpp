@@ -40,7 +40,8 @@ Owned<GstCaps> only_nearest_format(Owned<GstCaps> caps, GstPad* sink) {
   const std::vector<const GstVideoFormatInfo*> own = own_formats();
   GstVideoInfo upstream;
   bool foreign = false;
-  // A pad with one of our formats may only be keeping what was last agreed, unless a caps filter set it.
+  // The search goes on past a pad that has one of our formats, which may be left from the last negotiation. It stops at
+  // a caps filter, whose format is the user's choice.
   any_beyond(sink, [&](GstPad* pad) {
     const Owned<GstCaps> current(gst_pad_get_current_caps(pad));
     if (!current) return false;

@@ -5,9 +5,9 @@
 
 namespace tpc::gst {
 
-// `caps` are the formats that `sink` takes of those that its peer offers. If a converter upstream is given a format
-// that the codec lacks, and can make the nearest that it has, only that one is left. videoconvert's own choice is often
-// I420, and it takes P010 to have 16 bits.
+// `caps` are the formats that both `sink` and its peer take. If a converter upstream is given a format that the codec
+// lacks, this narrows them to the codec's nearest format, provided that `caps` have it. Left alone, videoconvert often
+// picks I420, and treats P010 as 16 bits deep.
 [[nodiscard]] Owned<GstCaps> only_nearest_format(Owned<GstCaps> caps, GstPad* sink);
 
 }  // namespace tpc::gst

@@ -15,8 +15,8 @@ constexpr gsize kLargestSample = gsize{32} << 20;
 constexpr int kRequestInterval = SeekPointWait::kRequestInterval;
 constexpr int kLongWait = 150;  // In frames, before a warning.
 
-// A muxer gets a key frame on demand after drops that are this many frames apart, as those of a record button are. A
-// slow branch drops more often, and would force key frames on all the others.
+// After a drop, a muxer gets a key frame on demand only if the drop before was at least this many frames ago, as with a
+// valve used as a record button. A slow branch drops more often, and would force key frames on all the others.
 constexpr int kRareDrops = 150;
 
 // The max-size-time of a splitmuxsink downstream that asks for key frames, or 0.

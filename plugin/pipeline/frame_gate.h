@@ -1,5 +1,5 @@
-// The last step before a frame leaves any element: sets its key unit flag and its count, and keeps what a file or a
-// muxer records playable.
+// The last step before a frame leaves any element: sets its delta unit flag, numbers it in the buffer's offset, and
+// keeps what a file or a muxer records playable.
 #pragma once
 
 #include <gst/gst.h>
@@ -11,9 +11,9 @@
 
 namespace tpc::gst {
 
-// After a drop, frames wait for a key frame or a sweep. Towards a muxer they also wait at the start, and the gate
-// demands a key frame; if none comes, a sweep does instead. They never wait for a muxer that shares them with other
-// branches.
+// After a drop, the gate leaves frames out until a key frame or the start of a sweep. When a muxer starts recording,
+// the gate demands a key frame and leaves frames out until it comes, or failing that until a sweep starts. If the muxer
+// shares a tee with other branches, those frames pass.
 class FrameGate {
  public:
   // From admit(): the frame must be left out.
@@ -40,7 +40,7 @@ class FrameGate {
   Upstream upstream_;
   FrameCounter counter_;
   SeekPointWait after_drop_;
-  std::optional<guint16> last_drop_;  // The number of the frame after it.
+  std::optional<guint16> last_drop_;  // The number of the frame that followed the last drop.
   bool resuming_ = false;             // No frame has gone out since a drop.
   std::optional<int> waiting_ = 0;    // The frames that have come since a muxer needed a key frame.
   bool key_frame_promised_ = false;

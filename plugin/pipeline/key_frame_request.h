@@ -18,7 +18,7 @@ inline constexpr const char* kLossField = "tpc-picture-lost";
   return event;
 }
 
-// rtpsession passes a viewer's picture loss indication on with the stream's SSRC.
+// rtpsession turns a viewer's picture loss indication into a force-key-unit event with an "ssrc" field.
 [[nodiscard]] inline bool is_loss_report(GstEvent* event) {
   if (!gst_video_event_is_force_key_unit(event)) return false;
   const GstStructure* fields = gst_event_get_structure(event);

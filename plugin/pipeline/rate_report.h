@@ -12,7 +12,7 @@ namespace tpc::gst {
 
 // A reporter repeats itself every few frames; the encoder forgets one that falls silent.
 struct RateReport {
-  gconstpointer reporter;  // Tells reporters apart, and is never followed.
+  gconstpointer reporter;  // Tells reporters apart, and is never dereferenced.
   guint bitrate_kbps;      // Of frames, without packet headers or parity. 0: this reporter no longer cuts.
 };
 
@@ -44,8 +44,8 @@ class RateReports {
     if (report.bitrate_kbps > 0) entries_.push_back({report, g_get_monotonic_time(), 0});
   }
 
-  // Call once a frame. 0 if there is none. A report is forgotten once it is old both in frames and in time, since a
-  // queue can hold many frames and a paused pipeline none.
+  // Call once a frame. Returns 0 if there is no report. A report is forgotten once it is old both in frames and in
+  // time, since a queue can hold many frames and a paused pipeline none.
   guint lowest_kbps() {
     const std::lock_guard lock(mutex_);
     if (entries_.empty()) return 0;

@@ -29,8 +29,8 @@ class SharedQos {
     overloaded_ = work_ > interval_;
   }
 
-  // Whether a QoS event that came through `source` should make the encoder drop pictures: either its sink is the only
-  // one, or the encoder itself is too slow for all of them. Any thread may call it.
+  // Whether a QoS event that came through `source` should make the encoder drop pictures: either no tee shares its
+  // output, or the encoder itself is too slow for every branch. Any thread may call it.
   [[nodiscard]] bool obeys(GstPad* source) const { return overloaded_ || !branches_beyond(source); }
 
  private:
