@@ -13,7 +13,8 @@ constexpr Time kPause = std::chrono::seconds(2);
 }  // namespace
 
 void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent) {
-  pauses_ = pauses_ || info.format.frame_rate.numerator == 0 || (last_added_ && now - *last_added_ > kPause);
+  source_pauses_ =
+      source_pauses_ || info.format.frame_rate.numerator == 0 || (last_added_ && now - *last_added_ > kPause);
   last_added_ = now;
   predicted_ = info.predicted;
   encoded_.clear();
@@ -23,10 +24,10 @@ void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent)
     needs_frames_from_ = now;
   }
   if (info.seek_point()) {
-    following_ = true;
+    has_seek_point_ = true;
     sweep_started_ = now;
   }
-  if (!following_) return;
+  if (!has_seek_point_) return;
   frames_.push_back({Data(frame.begin(), frame.end()), info.predicted && info.seek_point()});
   bytes_ += frame.size();
 
@@ -38,7 +39,7 @@ void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent)
     for (ptrdiff_t older = frames_.rend() - start - 1; older > 0; --older) drop_oldest();
   }
   while (frames_.size() > 1 && (frames_.size() > kMostFrames || bytes_ > kMostBytes)) {
-    if (!pauses_ && !unsent) return forget();
+    if (!source_pauses_ && !unsent) return forget();
     decode_oldest();
   }
 }
@@ -46,7 +47,7 @@ void LastPicture::add(Bytes frame, const FrameInfo& info, Time now, bool unsent)
 void LastPicture::forget() {
   frames_.clear();
   bytes_ = 0;
-  following_ = complete_ = false;
+  has_seek_point_ = complete_ = false;
   decoder_.reset();
   decoded_.reset();
   picture_ = {};

@@ -43,10 +43,10 @@ class LastPicture {
 
   std::deque<Kept> frames_;
   size_t bytes_ = 0;
-  bool predicted_ = false;  // Whether the last frame is predicted.
-  bool following_ = false;  // The frames kept and decoded go back to a key frame or the start of a sweep.
+  bool predicted_ = false;       // Whether the last frame is predicted.
+  bool has_seek_point_ = false;  // The frames kept and decoded go back to a key frame or the start of a sweep.
   bool complete_ = false;
-  bool pauses_ = false;
+  bool source_pauses_ = false;
   std::optional<Time> last_added_;
   Time sweep_started_{};
   Time needs_frames_from_{};

@@ -25,7 +25,7 @@ constexpr Time kLeastBacklog = 60ms;
 constexpr Time kLongestBuffer = 2s;
 
 // The rate dips whenever the link is found full, before the encoder can know. The base layer must fit even then.
-constexpr double kBaseLayerPart = 0.7;
+constexpr double kBaseLayerFraction = 0.7;
 
 constexpr Time kPictureRequestInterval = 500ms;
 constexpr Time kRemoteRateLifetime = 1s;
@@ -268,7 +268,7 @@ PictureRequest Sender::take_picture_request(Time now) {
 
 u32 Sender::lowest_kbps(Time now) const {
   if (estimator_.timed_out()) return 0;
-  const u32 own = kbps(1000 * kBaseLayerPart * frame_kbps_);
+  const u32 own = kbps(1000 * kBaseLayerFraction * frame_kbps_);
   return remote_kbps_ > 0 && now < remote_kbps_expiry_ ? std::min(own, remote_kbps_) : own;
 }
 

@@ -28,7 +28,7 @@ plugin_sources = files(
   'parsing/frame_output.cpp',
   'parsing/framer.cpp',
   'parsing/unparsed_input.cpp',
-  'pipeline/faithful_format.cpp',
+  'pipeline/nearest_format.cpp',
   'pipeline/frame_gate.cpp',
   'pipeline/topology.cpp',
   'plugin.cpp',

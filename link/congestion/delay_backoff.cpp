@@ -32,7 +32,7 @@ bool DelayBackoff::update(const PathState& path, TargetRate& rate, QueueLimit& l
   const double capacity = measure_capacity(path, rate);
   rate.capacity = capacity;
   const double own_queue = std::max(0.0, path.queue - limit.competing());
-  rate.set(capacity * std::max(kBackOff - own_queue / kDrainSeconds, kDeepestBackOff), "the queue is too long");
+  rate.set(capacity * std::max(kBackOffFactor - own_queue / kDrainSeconds, kDeepestBackOff), "the queue is too long");
   // Packets that this queue drops are dealt with here, and must not lower the rate a second time.
   if (path.queue > 2 * longest_allowed()) loss.ignore_until(path.meter.latest_sent());
   check_progress(path, rate, limit);
@@ -80,11 +80,11 @@ void DelayBackoff::finish(const PathState& path, double capacity, TargetRate& ra
   const Episode episode = *std::exchange(episode_, std::nullopt);
   const double drainable = seconds(path.meter.latest_sent() - episode.start) * (1 - kDeepestBackOff);
   if (episode.longest_queue > 3 * QueueLimit::kTarget && episode.longest_queue - path.queue > drainable) {
-    rate.capacity = std::max(capacity, kBackOff * episode.rate_before);
+    rate.capacity = std::max(capacity, kBackOffFactor * episode.rate_before);
     rate.set(*rate.capacity, "a stall has ended");
   } else {
     rate.capacity = capacity;
-    rate.set(kBackOff * capacity, "the queue has drained");
+    rate.set(kBackOffFactor * capacity, "the queue has drained");
   }
 }
 

@@ -25,10 +25,10 @@ void Estimator::add(const Feedback& feedback, Time now) {
   const std::optional<double> arriving = path_.delivered_rate();
   if (!arriving) return;
 
-  const PathState path{path_, path_.queue(), *arriving / (1 - loss_.usual()), round_trip(), now};
+  const PathState path{path_, path_.queue(), *arriving / (1 - loss_.baseline()), round_trip(), now};
   queue_limit_.fade(path.queue, elapsed);
   const bool backing_off = delay_backoff_.update(path, rate_, queue_limit_, loss_);
-  if (!backing_off && !path_.finding_new_lows() && !loss_.testing())
+  if (!backing_off && !path_.finding_new_lows() && !loss_.awaiting_backoff_result())
     increase_rate(rate_, path.delivered, seconds(round_trip()), elapsed, loss_.rising());
   loss_backoff_.update(feedback, path, queue_limit_, delay_backoff_.congested(), loss_, rate_);
 }

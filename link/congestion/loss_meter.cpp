@@ -25,7 +25,7 @@ void follow(double& average, double loss) { average += (loss > average ? kRiseGa
 
 }  // namespace
 
-LossMeter::Verdict LossMeter::add(const PacketOutcome& outcome, bool holding_back, bool crowded) {
+LossMeter::Verdict LossMeter::add(const PacketOutcome& outcome, bool holding_back, bool competing_queue) {
   if (outcome.sent <= ignored_until_) return {};
   if (window_.packets++ == 0) window_.start = outcome.sent;
   window_.lost += outcome.lost ? 1 : 0;
@@ -37,18 +37,18 @@ LossMeter::Verdict LossMeter::add(const PacketOutcome& outcome, bool holding_bac
   window_ = {};
   follow(recent_, loss);
   const std::optional<double> before = std::exchange(excess_, std::nullopt);
-  if (before && !crowded && loss > *before / 2 && loss < kHighestUsual) {
-    usual_ = std::max(usual_, std::min(loss, *before));
-    recent_ = std::max(recent_, usual_);
+  if (before && !competing_queue && loss > *before / 2 && loss < kHighestUsual) {
+    baseline_ = std::max(baseline_, std::min(loss, *before));
+    recent_ = std::max(recent_, baseline_);
     return {.not_congestion = true};
   }
-  if (loss > std::min(kMargin + 2 * usual_, kAlwaysExcessive)) excess_ = loss;
-  if ((holding_back && !crowded) || loss < usual_) follow(usual_, std::min(loss, kHighestUsual));
+  if (loss > std::min(kMargin + 2 * baseline_, kAlwaysExcessive)) excess_ = loss;
+  if ((holding_back && !competing_queue) || loss < baseline_) follow(baseline_, std::min(loss, kHighestUsual));
   return {excess_};
 }
 
 bool LossMeter::rising() const {
-  return static_cast<double>(window_.lost) > 1 + (kMargin / 3 + 1.5 * usual_) * static_cast<double>(window_.packets);
+  return static_cast<double>(window_.lost) > 1 + (kMargin / 3 + 1.5 * baseline_) * static_cast<double>(window_.packets);
 }
 
 void LossMeter::ignore_until(Time time) {

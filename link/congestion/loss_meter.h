@@ -8,17 +8,17 @@ namespace tpc::link {
 class LossMeter {
  public:
   struct Verdict {
-    std::optional<double> excess{};  // The window's loss, if that is well above the usual.
+    std::optional<double> excess{};  // The window's loss, if that is well above the baseline.
     bool not_congestion = false;     // Backing off did not end the loss, so the sender was not its cause.
   };
 
-  // Loss is measured over windows of packets, and the verdict is empty unless this packet ends one. usual() rises only
-  // while the sender is `holding_back` (under the capacity), or in the window after an excess. It never rises while
-  // `crowded`: another flow keeps a long queue, so loss means overflow.
-  Verdict add(const PacketOutcome& outcome, bool holding_back, bool crowded);
+  // Loss is measured over windows of packets, and the verdict is empty unless this packet ends one. baseline() rises
+  // only while the sender is `holding_back` (under the capacity), or in the window after an excess. It never rises
+  // while `competing_queue`: another flow keeps a long queue, so loss means overflow.
+  Verdict add(const PacketOutcome& outcome, bool holding_back, bool competing_queue);
 
   // The last window had excess loss. The rate must not grow until the current one has shown the effect of backing off.
-  [[nodiscard]] bool testing() const { return excess_.has_value(); }
+  [[nodiscard]] bool awaiting_backoff_result() const { return excess_.has_value(); }
 
   // Ignores packets sent up to `time`, because the rate has already reacted to what they met.
   void ignore_until(Time time);
@@ -27,7 +27,7 @@ class LossMeter {
   [[nodiscard]] bool rising() const;
 
   // The fraction of packets lost whatever the rate.
-  [[nodiscard]] double usual() const { return usual_; }
+  [[nodiscard]] double baseline() const { return baseline_; }
 
   // The fraction lost lately, for any cause, of the packets that are not ignored.
   [[nodiscard]] double recent() const { return recent_; }
@@ -41,7 +41,7 @@ class LossMeter {
 
   Window window_;
   Time ignored_until_ = Time::min();
-  double usual_ = 0;
+  double baseline_ = 0;
   double recent_ = 0;
   std::optional<double> excess_;
 };

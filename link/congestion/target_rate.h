@@ -39,7 +39,7 @@ class TargetRate {
 };
 
 // After congestion, the rate resumes at this fraction of the capacity. Google Congestion Control (GCC) uses 0.85.
-inline constexpr double kBackOff = 0.9;
+inline constexpr double kBackOffFactor = 0.9;
 
 // A rate measured over a dozen packets may be too low by this factor.
 inline constexpr double kMostMeasuringError = 1.6;

@@ -101,7 +101,7 @@ void SendingEnd::note_gap() {
   sender_.note_gap();
 }
 
-std::string SendingEnd::obstacle() {
+std::string SendingEnd::send_failure() {
   const std::lock_guard lock(mutex_);
   if (send_error_ != 0) return std::generic_category().message(send_error_);
   Destination::Answer answer = destination_.answer();
@@ -117,7 +117,7 @@ Result<SentFrame> SendingEnd::push(Bytes frame, const Timing& timing, const Rate
   return sent;
 }
 
-SendingEnd::ForUpstream SendingEnd::take_news() {
+SendingEnd::ForUpstream SendingEnd::take_upstream_feedback() {
   const std::lock_guard lock(mutex_);
   const Time now = monotonic_time();
   return {sender_.lowest_kbps(now), sender_.take_picture_request(now)};

@@ -26,7 +26,7 @@ struct SendingSettings {
 // Any thread may call it.
 class SendingEnd {
  public:
-  // Sets `error` and returns null if it cannot. A network that is not there yet is no error: see obstacle().
+  // Sets `error` and returns null if it cannot. A network that is not there yet is no error: see send_failure().
   static std::unique_ptr<SendingEnd> open(const SendingSettings& settings, NoticeHandler notify, OpenError& error);
 
   SendingEnd(std::unique_ptr<Socket> socket, const SendingSettings& settings, NoticeHandler notify, Sender sender,
@@ -44,12 +44,12 @@ class SendingEnd {
     u32 lowest_kbps;
     PictureRequest request;  // Each is given once.
   };
-  ForUpstream take_news();
+  ForUpstream take_upstream_feedback();
 
   [[nodiscard]] SenderStats stats();
 
   // Why datagrams cannot leave this machine, as a phrase; or empty.
-  [[nodiscard]] std::string obstacle();
+  [[nodiscard]] std::string send_failure();
 
   // Returns when the last frame has left, or after a few seconds, or when interrupted.
   void drain();

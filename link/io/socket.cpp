@@ -201,13 +201,13 @@ void Socket::wait(std::optional<Time> deadline) const {
   const Time now = monotonic_time();
   const Time left = std::max(deadline.value_or(now), now) - now;
   const timespec timeout{static_cast<time_t>(left / 1s), static_cast<long>((left % 1s).count())};
-  std::array<pollfd, 2> watched{{{socket_.get(), POLLIN, 0}, {alarm_.get(), POLLIN, 0}}};
+  std::array<pollfd, 2> watched{{{socket_.get(), POLLIN, 0}, {wake_fd_.get(), POLLIN, 0}}};
   ppoll(watched.data(), watched.size(), deadline ? &timeout : nullptr, nullptr);
   eventfd_t count = 0;
-  if (watched[1].revents != 0) eventfd_read(alarm_.get(), &count);
+  if (watched[1].revents != 0) eventfd_read(wake_fd_.get(), &count);
 }
 
-void Socket::wake() const { eventfd_write(alarm_.get(), 1); }
+void Socket::wake() const { eventfd_write(wake_fd_.get(), 1); }
 
 SocketThread::SocketThread(const Socket& socket, std::function<std::optional<Time>()> run_once)
     : socket_(socket), thread_([this, run_once = std::move(run_once)] {

@@ -63,7 +63,7 @@ class Socket {
   // If this machine does not have `address` yet, it both returns a socket and sets `error`.
   static std::unique_ptr<Socket> bind(const std::string& address, int port, std::string& error);
 
-  Socket(Descriptor socket, Descriptor alarm) : socket_(std::move(socket)), alarm_(std::move(alarm)) {}
+  Socket(Descriptor socket, Descriptor alarm) : socket_(std::move(socket)), wake_fd_(std::move(alarm)) {}
 
   [[nodiscard]] int port() const;
   [[nodiscard]] bool is_ipv6() const;
@@ -82,7 +82,7 @@ class Socket {
 
  private:
   Descriptor socket_;
-  Descriptor alarm_;
+  Descriptor wake_fd_;
   Data scratch_ = Data(65536);
 };
 

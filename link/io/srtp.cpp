@@ -86,13 +86,13 @@ Srtp::Verdict Srtp::unprotect(Data& packet) {
 Srtp::Verdict SrtpReader::unprotect(Data& packet) {
   const std::optional<u32> ssrc = sender_ssrc(packet);
   if (!ssrc) return Srtp::Verdict::forged;
-  if (const auto known = std::ranges::find(proven_, *ssrc, &Srtp::ssrc); known != proven_.end()) {
+  if (const auto known = std::ranges::find(authenticated_, *ssrc, &Srtp::ssrc); known != authenticated_.end()) {
     return known->unprotect(packet);
   }
   if (!candidate_ || candidate_->ssrc() != *ssrc) candidate_ = Srtp::create(key_, *ssrc);
   if (!candidate_ || candidate_->unprotect(packet) != Srtp::Verdict::genuine) return Srtp::Verdict::forged;
-  if (proven_.size() == kRememberedStreams) proven_.erase(proven_.begin());
-  proven_.push_back(*std::move(candidate_));
+  if (authenticated_.size() == kRememberedStreams) authenticated_.erase(authenticated_.begin());
+  authenticated_.push_back(*std::move(candidate_));
   candidate_.reset();
   return Srtp::Verdict::genuine;
 }

@@ -61,7 +61,7 @@ class SrtpReader {
 
  private:
   Data key_;
-  std::vector<Srtp> proven_;  // Authenticated SSRCs, newest last. The older ones are kept to refuse replays.
+  std::vector<Srtp> authenticated_;  // Authenticated SSRCs, newest last. The older ones are kept to refuse replays.
   std::optional<Srtp> candidate_;
 };
 

@@ -81,7 +81,7 @@ gboolean start(GstBaseTransform* element) {
 // Only the media type may differ between the pads, so that it can stand between a demuxer and a muxer.
 GstCaps* transform_caps(GstBaseTransform* /*element*/, GstPadDirection direction, GstCaps* caps, GstCaps* filter) {
   Owned<GstCaps> result =
-      renamed(caps, (direction == GST_PAD_SINK ? encoded_source_caps() : encoded_sink_caps()).get());
+      with_media_types(caps, (direction == GST_PAD_SINK ? encoded_source_caps() : encoded_sink_caps()).get());
   return filter != nullptr ? gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST) : result.release();
 }
 

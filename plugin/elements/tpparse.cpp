@@ -95,7 +95,7 @@ gboolean sink_event(GstPad* pad, GstObject* element, GstEvent* incoming) {
       state.output->set_container_rate(frame_rate_in(incoming));
       return TRUE;
     case GST_EVENT_SEGMENT:
-      event = in_time(std::move(event));
+      event = as_time_segment(std::move(event));
       break;
     case GST_EVENT_FLUSH_STOP:
       state.framer->restart();

@@ -103,7 +103,7 @@ gboolean send_event(GstElement* element, GstEvent* event) {
 
 // Lets an encoder upstream keep its base layer under the link's rate, and asks it for a key frame if the viewer did.
 void tell_upstream(GstBaseSink* element, SendingEnd& end) {
-  const auto [kbps, request] = end.take_news();
+  const auto [kbps, request] = end.take_upstream_feedback();
   gst_pad_push_event(element->sinkpad, rate_report_event({element, kbps}));
   if (request == link::PictureRequest::none) return;
   // A key frame on demand would lower the picture of every other branch.
@@ -184,7 +184,7 @@ void log_link(GstBaseSink* element, const link::SenderStats& link) {
 void warn_of_outage(GstBaseSink* element, SendingEnd& end, const link::SenderStats& link,
                     const SendingSettings& settings) {
   std::optional<guint64>& warned = state_of(element).reports_at_warning;
-  const std::string obstacle = end.obstacle();
+  const std::string obstacle = end.send_failure();
   if (obstacle.empty() && !link.timed_out) {
     if (warned < link.reports) warned.reset();
     return;

@@ -158,10 +158,10 @@ bool feeds_muxer(GstPad* source) {
 }
 
 Owned<GstCaps> plain_encoded_caps(const VideoFormat& format) {
-  return renamed(raw_caps(format).get(), Owned<GstCaps>(gst_caps_new_empty_simple(kMediaType)).get());
+  return with_media_types(raw_caps(format).get(), Owned<GstCaps>(gst_caps_new_empty_simple(kMediaType)).get());
 }
 
-Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types) {
+Owned<GstCaps> with_media_types(const GstCaps* caps, const GstCaps* types) {
   if (gst_caps_is_any(caps)) return Owned<GstCaps>(gst_caps_copy(types));
   GstCaps* result = gst_caps_new_empty();
   for (guint t = 0; t < gst_caps_get_size(types); ++t) {
@@ -179,7 +179,7 @@ Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types) {
 }
 
 Owned<GstCaps> encoded_caps(const VideoFormat& format, GstPad* source) {
-  const Owned<GstCaps> offers = renamed(raw_caps(format).get(), encoded_source_caps().get());
+  const Owned<GstCaps> offers = with_media_types(raw_caps(format).get(), encoded_source_caps().get());
   const Owned<GstCaps> wanted(gst_pad_peer_query_caps(source, nullptr));
   for (guint i = 0; i < gst_caps_get_size(offers.get()); ++i) {
     Owned<GstCaps> offer(gst_caps_copy_nth(offers.get(), i));

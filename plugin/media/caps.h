@@ -33,6 +33,6 @@ inline constexpr const char* kMediaType = "video/x-tpc";
 [[nodiscard]] Owned<GstCaps> plain_encoded_caps(const VideoFormat& format);
 
 // `caps`, under each of the media types of `types`.
-[[nodiscard]] Owned<GstCaps> renamed(const GstCaps* caps, const GstCaps* types);
+[[nodiscard]] Owned<GstCaps> with_media_types(const GstCaps* caps, const GstCaps* types);
 
 }  // namespace tpc::gst

@@ -39,7 +39,7 @@ Owned<GstBuffer> FilePlayer::read(guint64 offset, guint size) {
   return Owned<GstBuffer>(flow == GST_FLOW_OK ? buffer : nullptr);
 }
 
-Owned<GstEvent> FilePlayer::numbered(GstEvent* event) const {
+Owned<GstEvent> FilePlayer::with_seek_seqnum(GstEvent* event) const {
   gst_event_set_seqnum(event, seqnum_);
   return Owned<GstEvent>(event);
 }
@@ -70,7 +70,7 @@ GstFlowReturn FilePlayer::open() {
   TPC_INFO(element_, "playing from %" GST_TIME_FORMAT ", at byte %" G_GUINT64_FORMAT, GST_TIME_ARGS(segment_.start),
            offset_);
   framer_.restart(plan_ ? plan_->timeline : Timeline());
-  output_.send(numbered(gst_event_new_segment(&segment_)));
+  output_.send(with_seek_seqnum(gst_event_new_segment(&segment_)));
   positioned_ = true;
   return GST_FLOW_OK;
 }
@@ -114,11 +114,11 @@ void FilePlayer::end(GstFlowReturn flow) {
     GstMessage* message = gst_message_new_segment_done(GST_OBJECT(element_), GST_FORMAT_TIME, stop);
     gst_message_set_seqnum(message, seqnum_);
     gst_element_post_message(element_, message);
-    output_.send(numbered(gst_event_new_segment_done(GST_FORMAT_TIME, stop)));
+    output_.send(with_seek_seqnum(gst_event_new_segment_done(GST_FORMAT_TIME, stop)));
     return;
   }
   if (flow != GST_FLOW_EOS) GST_ELEMENT_FLOW_ERROR(element_, flow);
-  output_.send(numbered(gst_event_new_eos()));
+  output_.send(with_seek_seqnum(gst_event_new_eos()));
 }
 
 bool FilePlayer::seek(GstEvent* event) {
@@ -138,14 +138,14 @@ bool FilePlayer::seek(GstEvent* event) {
 
   const bool flush = (flags & GST_SEEK_FLAG_FLUSH) != 0;
   if (flush) {
-    gst_pad_push_event(source_, numbered(gst_event_new_flush_start()).release());
-    gst_pad_push_event(sink_, numbered(gst_event_new_flush_start()).release());
+    gst_pad_push_event(source_, with_seek_seqnum(gst_event_new_flush_start()).release());
+    gst_pad_push_event(sink_, with_seek_seqnum(gst_event_new_flush_start()).release());
   }
   gst_pad_pause_task(sink_);
   const StreamLock lock(sink_);
   if (flush) {
-    gst_pad_push_event(sink_, numbered(gst_event_new_flush_stop(TRUE)).release());
-    output_.send(numbered(gst_event_new_flush_stop(TRUE)));
+    gst_pad_push_event(sink_, with_seek_seqnum(gst_event_new_flush_stop(TRUE)).release());
+    output_.send(with_seek_seqnum(gst_event_new_flush_stop(TRUE)));
   }
   const bool valid = gst_segment_do_seek(&segment_, rate, format, flags, start_type, start, stop_type, stop, nullptr);
   if (valid && start_type == GST_SEEK_TYPE_NONE) segment_.start = segment_.time = segment_.position;

@@ -35,7 +35,7 @@ class FilePlayer {
   Owned<GstBuffer> read(guint64 offset, guint size);
 
   // Gives the event the seqnum of the last seek.
-  [[nodiscard]] Owned<GstEvent> numbered(GstEvent* event) const;
+  [[nodiscard]] Owned<GstEvent> with_seek_seqnum(GstEvent* event) const;
 
   GstElement* element_;
   GstPad* sink_;

@@ -18,7 +18,7 @@ const GstSegment& segment_of(GstEvent* event) {
   return *segment;
 }
 
-Owned<GstEvent> in_time(Owned<GstEvent> event) {
+Owned<GstEvent> as_time_segment(Owned<GstEvent> event) {
   if (segment_of(event.get()).format == GST_FORMAT_TIME) return event;
   GstSegment segment;
   gst_segment_init(&segment, GST_FORMAT_TIME);
@@ -27,8 +27,8 @@ Owned<GstEvent> in_time(Owned<GstEvent> event) {
   return result;
 }
 
-Framer::Framer(GstElement* element, Counters& counters, Parser parser, Receiver receiver)
-    : element_(element), counters_(counters), parser_(std::move(parser)), receiver_(std::move(receiver)) {}
+Framer::Framer(GstElement* element, Counters& counters, Parser parser, FrameHandler handler)
+    : element_(element), counters_(counters), parser_(std::move(parser)), handler_(std::move(handler)) {}
 
 GstFlowReturn Framer::push(GstBuffer* buffer, bool timed) {
   const MappedBuffer input(buffer);
@@ -68,7 +68,7 @@ void Framer::restart(const Timeline& timeline) {
 
 GstFlowReturn Framer::drain() {
   while (const std::optional<Result<ParsedFrame>> found = parser_.next()) {
-    const GstFlowReturn flow = found->ok() ? receiver_(make_buffer(**found), **found) : report(found->status());
+    const GstFlowReturn flow = found->ok() ? handler_(make_buffer(**found), **found) : report(found->status());
     if (flow != GST_FLOW_OK) return flow;
   }
   return GST_FLOW_OK;

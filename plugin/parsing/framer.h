@@ -15,14 +15,14 @@ namespace tpc::gst {
 [[nodiscard]] const GstSegment& segment_of(GstEvent* event);
 
 // The segment event if it is in time, or else one that starts at time zero.
-[[nodiscard]] Owned<GstEvent> in_time(Owned<GstEvent> event);
+[[nodiscard]] Owned<GstEvent> as_time_segment(Owned<GstEvent> event);
 
 class Framer {
  public:
-  using Receiver = std::function<GstFlowReturn(Owned<GstBuffer> buffer, const ParsedFrame& frame)>;
+  using FrameHandler = std::function<GstFlowReturn(Owned<GstBuffer> buffer, const ParsedFrame& frame)>;
 
   // Skipped bytes become warnings from `element`, and damage in `counters`.
-  Framer(GstElement* element, Counters& counters, Parser parser, Receiver receiver);
+  Framer(GstElement* element, Counters& counters, Parser parser, FrameHandler handler);
 
   // With `timed`, a frame that starts a buffer takes that buffer's times and metas, as from a container. Otherwise a
   // buffer's time only says when it arrived.
@@ -47,7 +47,7 @@ class Framer {
   GstElement* element_;
   Counters& counters_;
   Parser parser_;
-  Receiver receiver_;
+  FrameHandler handler_;
   Warnings warnings_;
   Timeline timeline_;
   std::deque<Mark> marks_;

@@ -55,7 +55,7 @@ GstPadProbeReturn UnparsedInput::watch_event(GstPadProbeInfo* probe) {
   if (GST_EVENT_TYPE(event) == GST_EVENT_CAPS) stream_.has_caps = true;
   if (GST_EVENT_TYPE(event) != GST_EVENT_SEGMENT) return GST_PAD_PROBE_OK;
   stream_.byte_segment = segment_of(event).format != GST_FORMAT_TIME;
-  Owned<GstEvent> segment = in_time(Owned<GstEvent>(event));
+  Owned<GstEvent> segment = as_time_segment(Owned<GstEvent>(event));
   if (stream_.has_caps) {
     stream_.segment.reset();
     GST_PAD_PROBE_INFO_DATA(probe) = segment.release();

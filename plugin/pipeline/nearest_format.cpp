@@ -1,4 +1,4 @@
-#include "pipeline/faithful_format.h"
+#include "pipeline/nearest_format.h"
 
 #include <algorithm>
 #include <tuple>
