@@ -183,7 +183,8 @@ bool Y4mReader::size_is_wrong() {
   if (!likely_cause(format_).empty()) return true;
   std::vector<std::uint8_t> rest(2 * picture_.size() + kLongestLine);
   rest.resize(read_bytes(rest));
-  return !std::ranges::search(rest, std::string_view("FRAME")).empty();
+  constexpr std::string_view kMarker = "FRAME";
+  return std::search(rest.begin(), rest.end(), kMarker.begin(), kMarker.end()) != rest.end();
 }
 
 std::optional<FieldFlags> Y4mReader::read() {
