@@ -17,7 +17,7 @@ constexpr size_t kManyLosses = 40;
 
 constexpr double kMargin = 0.06;
 constexpr double kAlwaysExcessive = 0.35;
-constexpr double kHighestUsual = 0.25;
+constexpr double kHighestBaseline = 0.25;
 constexpr double kRiseGain = 0.3;
 constexpr double kFallGain = 0.15;
 
@@ -37,13 +37,13 @@ LossMeter::Verdict LossMeter::add(const PacketOutcome& outcome, bool holding_bac
   window_ = {};
   follow(recent_, loss);
   const std::optional<double> before = std::exchange(excess_, std::nullopt);
-  if (before && !competing_queue && loss > *before / 2 && loss < kHighestUsual) {
+  if (before && !competing_queue && loss > *before / 2 && loss < kHighestBaseline) {
     baseline_ = std::max(baseline_, std::min(loss, *before));
     recent_ = std::max(recent_, baseline_);
     return {.not_congestion = true};
   }
   if (loss > std::min(kMargin + 2 * baseline_, kAlwaysExcessive)) excess_ = loss;
-  if ((holding_back && !competing_queue) || loss < baseline_) follow(baseline_, std::min(loss, kHighestUsual));
+  if ((holding_back && !competing_queue) || loss < baseline_) follow(baseline_, std::min(loss, kHighestBaseline));
   return {excess_};
 }
 

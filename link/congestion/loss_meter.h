@@ -23,7 +23,7 @@ class LossMeter {
   // Ignores packets sent up to `time`, because the rate has already reacted to what they met.
   void ignore_until(Time time);
 
-  // The open window has lost more than usual so far.
+  // The open window has lost more than the baseline so far.
   [[nodiscard]] bool rising() const;
 
   // The fraction of packets lost whatever the rate.
