@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from . import budgets, compression, formats, speed, stages
+from . import budgets, compression, formats, live, speed, stages
 from .bench import Bench
 from .footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache, Library
 from .pipelines import Runner
@@ -31,6 +31,9 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "sizes": formats.sizes,
     "threads": formats.threads,
     "memory": formats.memory,
+    "live": live.clips,
+    "live-screen": live.screen,
+    "live-speed": live.speed,
     "clips": compression.clips_by_quality,
     "base-layer": compression.clips_by_bitrate,
     "refresh": budgets.refresh,
@@ -47,6 +50,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--photographs", nargs="+", type=Path, default=[], metavar="FILE",
                         help="two or more, so that successive frames differ; default: Debian's")
     parser.add_argument("--clips", nargs="+", type=Path, default=[], metavar="FILE", help="default: Debian's")
+    parser.add_argument("--calm-clips", nargs="+", type=Path, default=[], metavar="FILE",
+                        help="clips with little motion, such as a talking head, for `live` at half its bitrates")
     parser.add_argument("--screen", type=Path, default=DEBIAN_SCREEN, metavar="FILE", help="default: Debian's")
     parser.add_argument("--with-debian", action="store_true", help="take Debian's files as well as the given ones")
     parser.add_argument("--rounds", type=int, default=4, help="times are the best of this many (default: 4)")
@@ -66,7 +71,7 @@ def parse_arguments() -> argparse.Namespace:
             files += debian
     if len(arguments.photographs) < 2:
         parser.error("give at least two photographs, or add --with-debian")
-    for path in [*arguments.photographs, *arguments.clips, arguments.screen]:
+    for path in [*arguments.photographs, *arguments.clips, *arguments.calm_clips, arguments.screen]:
         if not path.is_file():
             parser.error(f"there is no file {path}")
     return arguments
@@ -79,7 +84,7 @@ def describe(arguments: argparse.Namespace) -> str:
             f"{'processor' if arguments.processor_time else 'wall'} time a frame from `appsrc` to `fakesink`, "
             f"on one thread unless stated, the best of {arguments.rounds} interleaved rounds.\n\n"
             f"Photographs: {', '.join(path.name for path in arguments.photographs)}.\n"
-            f"Clips: {', '.join(path.name for path in arguments.clips)}.")
+            f"Clips: {', '.join(path.name for path in arguments.clips + arguments.calm_clips)}.")
 
 
 def main() -> None:
@@ -90,7 +95,8 @@ def main() -> None:
     if arguments.build is None:
         subprocess.run([ROOT / "scripts/build", "plugin/libgsttpcodec.so", "bench/pipeline_timer"],
                        stdout=sys.stderr, check=True)
-    bench = Bench(Library(arguments.photographs, arguments.clips, arguments.screen, Cache(arguments.output / "cache")),
+    bench = Bench(Library(arguments.photographs, arguments.clips, arguments.calm_clips, arguments.screen,
+                          Cache(arguments.output / "cache")),
                   Runner((arguments.build or ROOT / "build").resolve(), arguments.rounds, arguments.processor_time,
                          progress),
                   Report(arguments.output, progress))

@@ -28,9 +28,10 @@ class Contender:
 
 
 @cache
-def _peer_versions() -> str:
+def peer_versions() -> str:
     """They change when a peer's results might."""
-    command = "gst-inspect-1.0 --version; ffmpeg -version; ls -l /usr/lib*/*/libjpeg.so.* /usr/lib*/*/libx264.so.*"
+    libraries = " ".join(f"/usr/lib*/*/lib{name}.so.*" for name in ("jpeg", "x264", "vpx", "aom"))
+    command = f"gst-inspect-1.0 --version; ffmpeg -version; ls -l {libraries}"
     return subprocess.run(command, shell=True, capture_output=True, text=True).stdout
 
 
@@ -47,7 +48,7 @@ def _frame_results(bench: Bench, source: Footage, contender: Contender) -> list[
     if contender.decoder == TPDEC:
         return json.loads(measure_all())
     content = hashlib.sha256(b"".join(source.frames)).hexdigest()
-    return json.loads(bench.library.cache.get(f"{content} {contender} {_peer_versions()}", measure_all))
+    return json.loads(bench.library.cache.get(f"{content} {contender} {peer_versions()}", measure_all))
 
 
 def curve_of_each(bench: Bench, photographs: Footage, contender: Contender) -> Curves:

@@ -25,6 +25,8 @@ DEBIAN_SCREEN = SAMPLES / "movie2/movie-hello.mp4"
 
 CLIP_SIZE = (960, 544)
 CLIP_FRAMES = 28
+LIVE_FRAMES = 120
+SCREEN_SIZE = (1728, 1080)
 # GStreamer's name: FFmpeg's, and bytes a pixel.
 LAYOUTS = {"I420": ("yuv420p", 1.5), "I420_10LE": ("yuv420p10le", 3), "NV12": ("nv12", 1.5), "YUY2": ("yuyv422", 2)}
 
@@ -58,6 +60,7 @@ class Cache:
 class Library:
     photograph_paths: list[Path]
     clip_paths: list[Path]
+    calm_clip_paths: list[Path]
     screen_path: Path
     cache: Cache
 
@@ -68,6 +71,14 @@ class Library:
 
     def clips(self, size: Size = CLIP_SIZE) -> list[Footage]:
         return [Footage.of(path.name, size, self._scaled(path, size, CLIP_FRAMES)) for path in self.clip_paths]
+
+    def live_clips(self) -> list[tuple[Footage, bool]]:
+        """Longer clips, each with whether it is a calm one."""
+        return [(Footage.of(path.name, CLIP_SIZE, self._scaled(path, CLIP_SIZE, LIVE_FRAMES)), calm)
+                for paths, calm in ((self.clip_paths, False), (self.calm_clip_paths, True)) for path in paths]
+
+    def live_screen(self) -> Footage:
+        return Footage.of(self.screen_path.name, SCREEN_SIZE, self._scaled(self.screen_path, SCREEN_SIZE, LIVE_FRAMES))
 
     def screen(self) -> Footage:
         return Footage.of("screen", FULL_HD, self._scaled(self.screen_path, FULL_HD, 1) * CLIP_FRAMES)
