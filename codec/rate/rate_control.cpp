@@ -67,6 +67,13 @@ double RateControl::likely_step() const {
   return base_layer_ && frame_budget_ ? step * rate_.bitrate_kbps / rate_.base_bitrate_kbps : step;
 }
 
+// The cascade needs a buffer for its large frames. A base layer would cut their detail out of the reference, and a
+// sweep would replace it.
+bool RateControl::cascades() const {
+  return predicted_ && key_frames_ && chooses_step() && !base_layer_ && usual_bitrate_kbps_ == rate_.bitrate_kbps &&
+         frame_budget_->capacity >= 2 * StepCascade::kPeriod * frame_budget_->nominal;
+}
+
 // What the frame should take of a buffer that fills at `rate_fraction` of the whole bitrate.
 double RateControl::target(const FrameBudget& budget, double rate_fraction, const SizeModel& model) const {
   const auto nominal = static_cast<double>(budget.nominal);
@@ -76,10 +83,10 @@ double RateControl::target(const FrameBudget& budget, double rate_fraction, cons
 
   // At the same bitrate as before, lean towards the same step, so that quality stays even.
   const bool steady = chooses_step() && usual_step_ && usual_bitrate_kbps_ == rate_.bitrate_kbps;
+  const double factor = is_key() ? kKeyStep / kPredictedStep : step_factor();
   const double as_before =
       steady
-          ? rate_fraction * (chooser().expected_size(model, *usual_step_ * (is_key() ? kKeyStep / kPredictedStep : 1)) +
-                             static_cast<double>(fixed_size_))
+          ? rate_fraction * (chooser().expected_size(model, *usual_step_ * factor) + static_cast<double>(fixed_size_))
           : 0;
   if (is_key()) {
     const double wanted = steady ? std::max(as_before, nominal) : nominal * (1 + period_ / 12.0);
@@ -88,7 +95,10 @@ double RateControl::target(const FrameBudget& budget, double rate_fraction, cons
   const double frames_to_refill = std::clamp<double>(period_, 1, 2 * capacity / std::max(nominal, 1.0));
   const double even = std::max(
       nominal / 4, nominal + (most - std::max(nominal, kUsualFullness * capacity)) / std::max(frames_to_refill, 4.0));
-  return std::min(most, steady && !base_layer_ ? even * std::pow(std::clamp(as_before / even, 0.25, 4.0), 0.75) : even);
+  if (!steady || base_layer_) return std::min(most, even);
+  // In a cascade it is the mean over a period that is steered, and this frame keeps its proportion to that.
+  const double demand = cascades() ? cascade_.mean_size_with(as_before) : as_before;
+  return std::min(most, even * std::pow(std::clamp(demand / even, 0.25, 4.0), 0.75) * (as_before / demand));
 }
 
 FramePlan RateControl::plan(bool predicted, const SizeModel& model, size_t fixed_size) {
@@ -138,8 +148,14 @@ std::optional<StepCode> RateControl::better_step(size_t frame_size) {
 u16 RateControl::sent(size_t frame_size, size_t base_layer_size) {
   whole_vbv_.spend(frame_size);
   base_layer_vbv_.spend(base_layer_size);
+  const double factor = step_factor();
+  if (cascades()) {
+    cascade_.advance(static_cast<double>(frame_size));
+  } else {
+    cascade_ = {};
+  }
   if (chooses_step() && (predicted_ || period_ == 1)) {
-    usual_step_ = step_.units();
+    usual_step_ = step_.units() / factor;
     usual_bitrate_kbps_ = rate_.bitrate_kbps;
   }
   if (base_layer_) return base_layer_reserve_;

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "methods/method.h"
+#include "rate/step_cascade.h"
 #include "rate/step_chooser.h"
 #include "rate/vbv.h"
 #include "tpc/encoder.h"
@@ -58,6 +59,8 @@ class RateControl {
  private:
   [[nodiscard]] double quality_step(bool predicted) const;
   [[nodiscard]] double target(const FrameBudget& budget, double rate_fraction, const SizeModel& model) const;
+  [[nodiscard]] bool cascades() const;
+  [[nodiscard]] double step_factor() const { return cascades() ? cascade_.factor() : 1; }
   [[nodiscard]] bool is_key() const { return key_frames_ && !predicted_; }
   [[nodiscard]] const StepChooser& chooser() const { return predicted_ ? predicted_chooser_ : key_chooser_; }
   [[nodiscard]] StepChooser& chooser() { return predicted_ ? predicted_chooser_ : key_chooser_; }
@@ -74,8 +77,10 @@ class RateControl {
   Vbv base_layer_vbv_;
   StepChooser key_chooser_;
   StepChooser predicted_chooser_;
+  StepCascade cascade_;
 
-  // The step of the last frame that was no key frame, and the bitrate that it was chosen for.
+  // The step of the last frame that was no key frame, without the cascade's factor, and the bitrate that it was chosen
+  // for.
   std::optional<double> usual_step_;
   u32 usual_bitrate_kbps_ = 0;
 

@@ -218,6 +218,23 @@ TEST(Prediction, WithRefreshNoFrameExceedsItsBudgetAndQualityIsEven) {
   EXPECT_GT(std::ranges::min(qualities), psnr(decode(encode(image, at_bitrate(3000))), image));
 }
 
+TEST(Prediction, EveryFourthFrameIsLargerOnlyWhereTheBufferHasRoom) {
+  const VideoFormat format = video(320, 200);
+  const auto fourth_over_others = [&](std::uint32_t vbv_ms) {
+    Encoder encoder =
+        must(Encoder::create(format, {.rate = {.bitrate_kbps = 400}, .key_int_max = 1000, .vbv_ms = vbv_ms}));
+    std::array<double, 4> bytes{};
+    for (int i = 0; i < 60; ++i) {
+      const size_t size = encode(encoder, generate(format, Pattern::scene, i)).size();
+      if (i >= 12) bytes.at(i % 4) += static_cast<double>(size);
+    }
+    std::ranges::sort(bytes);
+    return bytes[3] / bytes[2];
+  };
+  EXPECT_GT(fourth_over_others(500), 1.25);
+  EXPECT_LT(fourth_over_others(200), 1.15);
+}
+
 TEST(Prediction, TheBitrateHoldsOverTheBuffer) {
   const VideoFormat format = footage()[0].format;
   for (const std::uint32_t vbv_ms : {0, 100, 2000}) {
