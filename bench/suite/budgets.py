@@ -86,7 +86,8 @@ def refresh(bench: Bench) -> None:
                       "500 ms lets a half second take up to twice its budgets.")
     rows = []
     for properties in PREDICTED, f"{PREDICTED} intra-refresh=true":
-        uses = [size / frame_budget(kbps) for size in bench.runner.run(tpenc(f"{properties} bitrate={kbps}"), source).sizes()]
+        sizes = bench.runner.run(tpenc(f"{properties} bitrate={kbps}"), source).sizes()
+        uses = [size / frame_budget(kbps) for size in sizes]
         windows = [mean(uses[start:start + half_second]) for start in range(max(1, len(uses) - half_second + 1))]
         rows.append([f"`{properties}`", len(uses), sum(use > 1 for use in uses), f"{max(uses):.0%}",
                      f"{max(windows):.1%}", f"{mean(uses):.1%}"])

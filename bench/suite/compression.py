@@ -86,7 +86,8 @@ def _by_bitrate_curves(bench: Bench, clip: Footage) -> dict[str, Curve]:
         "`tpenc` without `base-bitrate`": Contender([tpenc(f"{PREDICTED} bitrate={kbps}") for kbps in ours]),
         "`tpcut` to a `base-bitrate` of half the `bitrate`": Contender(
             [tpenc(layered_rate.format(2 * kbps, kbps) + f" ! tpcut bitrate={kbps}") for kbps in ours]),
-        "`tpenc` with that base layer, uncut": Contender([tpenc(layered_rate.format(kbps, kbps // 2)) for kbps in rates]),
+        "`tpenc` with that base layer, uncut": Contender(
+            [tpenc(layered_rate.format(kbps, kbps // 2)) for kbps in rates]),
         "`x264enc` `ultrafast`": Contender([x264enc("ultrafast", f"{PREDICTED} bitrate={kbps}") for kbps in rates],
                                            AVDEC_H264),
     }

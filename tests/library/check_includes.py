@@ -12,7 +12,7 @@ from typing import Iterator, Optional
 
 PUBLIC = "codec/include"
 # What each part may include of the others. Within a part, the table's order holds.
-MAY_USE = {
+MAY_USE: dict[str, set[str]] = {
     "tools": {PUBLIC},
     "examples": {PUBLIC},
     "plugin": {"link", "link/io", "link/congestion", "link/packets", PUBLIC},
