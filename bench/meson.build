@@ -8,6 +8,7 @@ if get_option('plugin')
 endif
 subdir('methods')
 subdir('kernels')
+subdir('train')
 if get_option('plugin') and get_option('tests')
   subdir('live')
 endif

@@ -34,6 +34,7 @@ class Summary {
     if (frames_++ == 0) first_ = info;
     key_frames_ += info.predicted ? 0 : 1;
     bytes_ += info.size;
+    version_ = std::max(version_, info.version);
     largest_ = std::max(largest_, info.size);
     changes_ = changes_ || info.format != first_.format || info.method != first_.method;
 
@@ -62,6 +63,7 @@ class Summary {
             {"pixel_aspect", ratio(format.pixel_aspect), true},
             {"interlacing", kScans.at(static_cast<std::size_t>(format.interlacing)), true},
             {"range", kRanges.at(static_cast<std::size_t>(format.colour.range)), true},
+            {"version", to_string(version_)},
             {"method", name(first_.method), true},
             {"lossless", truth(first_.lossless)},
             {"format_changes", truth(changes_)},
@@ -79,6 +81,7 @@ class Summary {
   std::uint64_t key_frames_ = 0;
   std::uint64_t bytes_ = 0;
   std::size_t largest_ = 0;
+  int version_ = 0;  // The highest of any frame.
   bool changes_ = false;
   std::optional<Time> last_time_;
   double last_start_ = 0;
@@ -89,6 +92,7 @@ class Summary {
 std::string frame_table(std::uint64_t index, const FrameInfo& info, const std::vector<LayerInfo>& layers) {
   std::ostringstream out;
   out << "frame " << index << ": " << (info.predicted ? "predicted, " : "base, ") << info.size << " bytes";
+  if (info.version > 1) out << ", format version " << info.version;
   if (info.floor_size > 0) out << ", floor " << info.floor_size;
   if (info.timing.time) out << ", at " << decimal(seconds(*info.timing.time), 3) << " s";
   out << '\n';
@@ -119,7 +123,7 @@ std::string frame_json(const ParsedFrame& frame, const std::vector<LayerInfo>& l
   out << std::boolalpha << R"(    {"offset": )" << frame.offset << R"(, "bytes": )" << info.size
       << R"(, "header_bytes": )" << info.header_size << R"(, "floor_bytes": )" << info.floor_size << R"(, "number": )"
       << info.number << R"(, "time": )" << (info.timing.time ? decimal(seconds(*info.timing.time), 9) : "null")
-      << R"(, "predicted": )" << info.predicted << R"(, "layers": [)";
+      << R"(, "version": )" << info.version << R"(, "predicted": )" << info.predicted << R"(, "layers": [)";
   const char* separator = "";
   for (const LayerInfo& layer : layers) {
     out << std::exchange(separator, ", ") << R"({"offset": )" << layer.offset << R"(, "bytes": )" << layer.size

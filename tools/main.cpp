@@ -47,6 +47,17 @@ CLI::Option* add_number(CLI::App& app, const char* name, T& value, std::int64_t 
   return app.add_option(name, value, help)->transform(decimal_within(least, most))->type_name("N");
 }
 
+// An option that takes the name of one of the first `count` values of an enumeration.
+template <class Enum>
+void add_choice(CLI::App& app, const char* option, Enum& value, int count, const char* help) {
+  std::vector<std::string> names(count);
+  for (std::size_t i = 0; i < names.size(); ++i) names[i] = name(static_cast<Enum>(i));
+  const auto set = [&value, names](const std::string& chosen) {
+    value = static_cast<Enum>(std::ranges::find(names, chosen) - names.begin());
+  };
+  app.add_option_function<std::string>(option, set, help)->check(CLI::IsMember(names));
+}
+
 CLI::App& add_command(CLI::App& app, const char* name, const char* help, const char* examples) {
   return *app.add_subcommand(name, help)->footer(std::string("Examples:\n") + examples);
 }
@@ -88,13 +99,9 @@ CLI::App& add_encode(CLI::App& parent, Options& options) {
       ->excludes(lossless);
   add_number(app, "--drop-planes", rate.drop_planes, 0, kMaxDropPlanes, "Leave out this many of the lowest bit planes");
 
-  std::vector<std::string> methods(kMethodCount);
-  for (std::size_t i = 0; i < methods.size(); ++i) methods[i] = name(static_cast<Method>(i));
-  const auto set_method = [&settings, methods](const std::string& chosen) {
-    settings.method = static_cast<Method>(std::ranges::find(methods, chosen) - methods.begin());
-  };
-  app.add_option_function<std::string>("--method", set_method, "How coefficients are coded (default layered)")
-      ->check(CLI::IsMember(methods));
+  add_choice(app, "--speed-preset", settings.speed_preset, kSpeedPresetCount,
+             "The slower, the smaller; only the default, ultrafast, plays on release 1.0.0");
+  add_choice(app, "--method", settings.method, kMethodCount, "How coefficients are coded (default layered)");
   add_number(app, "--block-size", settings.block_size, 4, 16, "4, 8 or 16 for diagonal and truncated (default 8)");
   add_number(app, "--key-int-max", settings.key_int_max, 0, kMaxInt,
              "Greatest distance between key frames (default 1; 0: two seconds)");

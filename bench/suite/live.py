@@ -15,7 +15,7 @@ from .video import FULL_HD, Footage, Video
 
 RATES = (500, 1200, 3000)
 ONE_KEY_FRAME = "key-int-max=9999"
-OURS = "`tpenc`"
+PRESETS = ("ultrafast", "veryfast", "medium")
 
 
 class Case(NamedTuple):
@@ -24,8 +24,8 @@ class Case(NamedTuple):
     screen: bool = False
 
 
-def _encoder(kbps: int) -> Stage:
-    return tpenc(f"bitrate={kbps} {ONE_KEY_FRAME}")
+def _encoder(preset: str, kbps: int) -> Stage:
+    return tpenc(f"bitrate={kbps} {ONE_KEY_FRAME} speed-preset={preset}")
 
 
 def _point(source: Footage, sizes: Sequence[int], decoded: Video) -> Point:
@@ -34,9 +34,9 @@ def _point(source: Footage, sizes: Sequence[int], decoded: Video) -> Point:
                  decibels(1 - mean(similarities(source, decoded))))
 
 
-def _our_curve(bench: Bench, case: Case) -> Curve:
+def _our_curve(bench: Bench, case: Case, preset: str) -> Curve:
     def measure(kbps: int) -> Point:
-        stream = bench.runner.run(_encoder(kbps), case.source)
+        stream = bench.runner.run(_encoder(preset, kbps), case.source)
         return _point(case.source, stream.sizes(), bench.runner.run(TPDEC, stream))
 
     return in_parallel(measure, case.rates)
@@ -55,7 +55,7 @@ def _rival_curve(bench: Bench, case: Case, rival: Rival) -> Curve:
 
 def _report(bench: Bench, name: str, title: str, cases: list[Case]) -> None:
     anchors = [_rival_curve(bench, case, ANCHOR) for case in cases]
-    results = {OURS: [_our_curve(bench, case) for case in cases],
+    results = {**{f"`tpenc` `{preset}`": [_our_curve(bench, case, preset) for case in cases] for preset in PRESETS},
                **{rival.name: [_rival_curve(bench, case, rival) for case in cases] for rival in RIVALS}}
     apart = cases if len(cases) > 1 else []
     bench.report.table(
@@ -82,19 +82,18 @@ def speed(bench: Bench) -> None:
     """Speed at live bitrates"""
     runner = bench.runner
     bench.report.text("Both sides run at the same bitrate, with one key frame, which is not timed.")
-    rows = []
     sets = [("960 × 544 at 1,200 kbit/s", [source for source, _ in bench.library.live_clips()], 1200),
             ("1080p at 6,000 kbit/s", bench.library.clips(FULL_HD), 6000)]
     for title, sources, kbps in sets:
         theirs = x264enc("veryfast", f"bitrate={kbps} vbv-buf-capacity=500 {ONE_KEY_FRAME}")
         by_clip = []
         for source in sources:
-            entries: list[tuple[Stage, Video]] = [
-                (theirs, source), (_encoder(kbps), source),
-                (AVDEC_H264, runner.run(theirs, source)), (TPDEC, runner.run(_encoder(kbps), source))]
+            entries: list[tuple[Stage, Video]] = [(theirs, source), (AVDEC_H264, runner.run(theirs, source))]
+            for ours in (_encoder(preset, kbps) for preset in PRESETS):
+                entries += [(ours, source), (TPDEC, runner.run(ours, source))]
             by_clip.append(runner.race({i: Trial(*entry, passes=0) for i, entry in enumerate(entries)}).values())
         ms = [geometric_mean(column) for column in zip(*by_clip)]
-        rows.append([title, f"{ms[0]:.2f}", f"{ms[1]:.2f}", times(ms[0] / ms[1]),
-                     f"{ms[2]:.2f}", f"{ms[3]:.2f}", times(ms[2] / ms[3])])
-    bench.report.table(["geometric mean over the clips", "`x264enc` `veryfast`, ms", "`tpenc`, ms", "encoding speed",
-                        "`avdec_h264`, ms", "`tpdec`, ms", "decoding speed"], rows)
+        names = ["`x264enc` `veryfast` and `avdec_h264`", *(f"`tpenc` `{preset}`" for preset in PRESETS)]
+        bench.report.table([f"{title}, geometric mean", "encode, ms", "decode, ms", "encoding speed", "decoding speed"],
+                           [[name, f"{encode:.2f}", f"{decode:.2f}", times(ms[0] / encode), times(ms[1] / decode)]
+                            for name, encode, decode in zip(names, ms[::2], ms[1::2])])

@@ -7,7 +7,8 @@
 namespace tpc {
 namespace {
 
-static_assert(TPC_GRAY16_LE + 1 == kPixelFormatCount && TPC_METHOD_CLUSTERS + 1 == kMethodCount);
+static_assert(TPC_GRAY16_LE + 1 == kPixelFormatCount && TPC_METHOD_CLUSTERS + 1 == kMethodCount &&
+              TPC_MEDIUM + 1 == kSpeedPresetCount);
 
 constexpr Status kUnknownKey(Error::unsupported, "the key is unknown, or belongs to another kind of handle");
 
@@ -22,8 +23,10 @@ Status assign(Field& field, std::int64_t value, std::int64_t least = 0,
   return {};
 }
 
-Status assign_method(Method& method, std::int64_t value) {
-  return value < kMethodCount ? assign(method, value) : Status(Error::unsupported, "the method is unknown");
+// A later release may know more values.
+template <class Enum>
+Status assign_choice(Enum& field, std::int64_t value, int count, const char* if_unknown) {
+  return value < count ? assign(field, value) : Status(Error::unsupported, if_unknown);
 }
 
 std::int64_t nanoseconds_of(const std::optional<Time>& time) { return time ? time->count() : TPC_NO_TIME; }
@@ -47,7 +50,8 @@ Status set_key(EncoderSettings& settings, int key, std::int64_t value) {
     case TPC_KEY_INT_MAX:   return assign(settings.key_int_max, value);
     case TPC_INTRA_REFRESH: return assign(settings.intra_refresh, value);
     case TPC_LOSSLESS:      return assign(settings.lossless, value);
-    case TPC_METHOD:        return assign_method(settings.method, value);
+    case TPC_METHOD:        return assign_choice(settings.method, value, kMethodCount, "the method is unknown");
+    case TPC_SPEED_PRESET:  return assign_choice(settings.speed_preset, value, kSpeedPresetCount, "the preset is unknown");
     case TPC_BLOCK_SIZE:    return assign(settings.block_size, value, 4, 16);
     case TPC_THREADS:       return assign(settings.threads, value, 0, kMaxThreads);
     default:                return set_key(settings.rate, key, value);
@@ -108,6 +112,7 @@ Result<std::int64_t> get_key(const FrameInfo& info, int key) {
     case TPC_TIME_NS:                return nanoseconds_of(info.timing.time);
     case TPC_DURATION_NS:            return nanoseconds_of(info.timing.duration);
     case TPC_SEEK_POINT:             return info.seek_point();
+    case TPC_FORMAT_VERSION:         return info.version;
     default:                         return kUnknownKey;
   }
 }

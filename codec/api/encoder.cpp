@@ -6,10 +6,10 @@
 #include <optional>
 
 #include "api/checks.h"
+#include "api/coder_switch.h"
 #include "api/guard.h"
 #include "methods/method.h"
 #include "picture/packing.h"
-#include "predict/inter_encoder.h"
 #include "predict/key_frame_schedule.h"
 #include "predict/scene_cuts.h"
 #include "rate/rate_control.h"
@@ -25,6 +25,11 @@ static_assert(kMaxSlices <= Workers::kMostTasks);
 Status check_rate(const Rate& rate) {
   if (rate.quality < 1 || rate.quality > 100) return {Error::invalid_argument, "quality must be from 1 to 100"};
   return check_drop_planes(rate.drop_planes);
+}
+
+Status check_preset(SpeedPreset preset) {
+  if (static_cast<int>(preset) < kSpeedPresetCount) return {};
+  return {Error::invalid_argument, "the speed preset must be ultrafast, veryfast or medium"};
 }
 
 // The header states a duration only where the frame rate does not.
@@ -47,64 +52,61 @@ class Encoder::Impl {
         traits_(traits),
         workers_(settings.threads, Slicing::most_slices(format)),
         packer_(format, path),
-        setup_{format, path, workers_.count(), traits.coding(settings, false).version},
-        method_(traits.make_encoder(setup_)),
         sampler_(format, path, workers_),
         schedule_(settings, format.frame_rate),
         control_(format, settings, traits, schedule_.period(), schedule_.has_key_frames()),
-        assembler_(format) {
-    if (schedule_.predicts()) inter_.emplace(setup_, traits, workers_);
-  }
+        assembler_(format),
+        coders_(format, settings, traits, path, workers_, schedule_.predicts()) {}
+
+  void set_speed_preset(SpeedPreset preset) { coders_.set_preset(preset); }
 
   void set_rate(const Rate& rate) { control_.set_rate(rate); }
 
   Result<EncodedFrame> encode(const ConstPicture& picture, const FrameOptions& options) {
     if (const Status status = check_picture(picture, format_); !status.ok()) return status;
     const Slicing slicing(format_, field_count(format_, options.fields));
-    FrameSamples samples{traits_.coding(settings_, false), slicing, packer_.unpack(picture, workers_), Components{}};
+    const FrameSamples samples{traits_.coding(settings_, false), slicing, packer_.unpack(picture, workers_),
+                               Components{}};
     Header header;
     header.info = {.format = format_,
                    .fields = options.fields,
                    .timing = timing_to_state(options.timing, format_.frame_rate),
                    .number = number_,
                    .vbv_ms = control_.vbv_ms()};
-    header.referenced = inter_.has_value();
-    header.coding = samples.coding;
+    header.referenced = schedule_.predicts();
     if (options.force_base) schedule_.demand_key_frame();
     if (options.picture_lost) schedule_.heal();
     const KeyFrameReason reason = schedule_.plan(header.info, slicing.fields());
     control_.open(options.timing);
+    coder_ = &coders_.choose(header.info.predicted, slicing, control_.likely_step_in_levels());
+    coder_->start(samples, header);
 
     if (!header.info.predicted) return finish(attempt(samples, header), header, slicing, reason);
 
-    FrameSamples residual = samples;
-    residual.coding = traits_.coding(settings_, true);
-    residual.prediction =
-        inter_->predict(residual, Stripe::of(header.info, slicing.fields()), control_.likely_step_in_levels());
-    header.large_motion_blocks = inter_->motion().large_blocks();
+    coder_->predict(header, control_.likely_step_in_levels());
     // The first sign of a scene cut is the predicted frame's size. With a bitrate, that comes from the size model,
     // which is needed anyway. Without one, it is cheaper to code the frame and look.
     std::optional<Attempt> coded;
     std::optional<SizeModel> model;
     if (control_.chooses_step()) {
-      model = sampler_.model_of(residual);
+      model = coder_->model_residual(sampler_);
     } else {
-      coded = attempt(residual, header);
+      coded = attempt(samples, header);
     }
     const double size = coded ? static_cast<double>(coded->frame.size()) / traits_.relative_size
                               : expected_size(*model, control_.likely_step());
     const auto model_picture = [&] { return sampler_.model_of(samples); };
     const auto modelled_size = [&](double step) {
-      if (!model) model = sampler_.model_of(residual);
+      if (!model) model = coder_->model_residual(sampler_);
       return expected_size(*model, step);
     };
-    if (scene_cuts_.is_scene_cut(size, control_.likely_step(), control_.most_for_reference(), model_picture,
-                                 modelled_size)) {
-      header.info.predicted = header.large_motion_blocks = false;
+    if (!coder_->same_scene() && scene_cuts_.is_scene_cut(size, control_.likely_step(), control_.most_for_reference(),
+                                                          model_picture, modelled_size)) {
+      header.info.predicted = false;
       header.info.sweep_length = header.info.sweep_position = 0;
       return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing, KeyFrameReason::scene_cut);
     }
-    return finish(coded ? *coded : attempt(residual, header, model), header, slicing, KeyFrameReason::none);
+    return finish(coded ? *coded : attempt(samples, header, model), header, slicing, KeyFrameReason::none);
   }
 
  private:
@@ -114,37 +116,25 @@ class Encoder::Impl {
   };
 
   [[nodiscard]] double expected_size(const SizeModel& residual, double step) const {
-    return residual.bytes_at(step) + static_cast<double>(inter_->motion().coded_size());
+    return residual.bytes_at(step) + static_cast<double>(coder_->motion_size());
   }
 
-  Attempt attempt(FrameSamples& samples, Header& header, std::optional<SizeModel> model = {}) {
+  Attempt attempt(const FrameSamples& samples, Header& header, std::optional<SizeModel> model = {}) {
     if (!model && control_.chooses_step()) model = sampler_.model_of(samples);
     if (!header.info.predicted) scene_cuts_.forget();
     std::array<u8, kMaxHeaderSize> trial{};
-    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? inter_->motion().coded_size() : 0);
-    const FramePlan plan = control_.plan(header.info.predicted, model.value_or(SizeModel{}), fixed_size);
+    const size_t fixed_size = write_header(header, trial) + (header.info.predicted ? coder_->motion_size() : 0);
+    const FramePlan plan =
+        control_.plan(header.info.predicted, header.coding.tools, model.value_or(SizeModel{}), fixed_size);
     const size_t base_layer_limit =
-        inter_ ? std::clamp(plan.max_base_layer, kMaxHeaderSize, max_frame_size(format_)) : 0;
-    std::span<u8> frame = code(plan.step, samples, header, base_layer_limit);
-    while (const std::optional<StepCode> better = control_.better_step(frame.size()))
-      frame = code(*better, samples, header, base_layer_limit);
+        header.referenced ? std::clamp(plan.max_base_layer, kMaxHeaderSize, max_frame_size(format_)) : 0;
+    const auto code = [&](StepCode step) {
+      coder_->code(header, step, assembler_);
+      return assembler_.assemble(header, samples.slicing.count(), base_layer_limit);
+    };
+    std::span<u8> frame = code(plan.step);
+    while (const std::optional<StepCode> better = control_.better_step(frame.size())) frame = code(*better);
     return {plan, frame};
-  }
-
-  // Returns the uncut frame.
-  std::span<u8> code(StepCode step, FrameSamples& samples, Header& header, size_t base_layer_limit) {
-    samples.coding.step = step;
-    header.coding = samples.coding;
-    workers_.run(samples.slicing.count(), [&](int slice, int worker) {
-      LayerStore& layers = assembler_.store(slice);
-      layers.clear();
-      if (header.info.predicted) {
-        inter_->motion().put_layer(slice, layers);
-        if (inter_->can_skip(slice, step)) return;
-      }
-      method_->encode_slice(samples, slice, worker, layers);
-    });
-    return assembler_.assemble(header, samples.slicing.count(), base_layer_limit);
   }
 
   // Cuts the frame in place, marks its base layer, and makes that the reference.
@@ -164,12 +154,13 @@ class Encoder::Impl {
     std::ranges::copy(kept.header(), frame.begin());
     info.size = frame.size();
     header.tail_checksum = read_header(frame)->tail_checksum;
-    if (inter_) info.floor_size = cut_frame(header, frame, {std::max(plan.max_base_layer, head)}).size();
+    if (header.referenced) info.floor_size = cut_frame(header, frame, {std::max(plan.max_base_layer, head)}).size();
     assert(frame.size() >= head && info.floor_size <= frame.size() && control_.affords(frame.size()));
     header.reserve = control_.sent(frame.size(), info.floor_size);
+    coder_->advance(header, frame, (header.referenced ? info.floor_size : info.size) == coded.frame.size());
     write_header(header, std::span<u8, kMaxHeaderSize>(frame.data(), kMaxHeaderSize));
 
-    if (inter_) inter_->advance(header, slicing, frame);
+    coders_.sent();
     schedule_.sent(info, slicing.fields());
     ++number_;
     return {.bytes = frame, .cut = kept.changed, .seek_point = info.seek_point(), .key_frame_reason = reason};
@@ -180,13 +171,12 @@ class Encoder::Impl {
   const MethodTraits& traits_;
   Workers workers_;
   Packer packer_;
-  MethodSetup setup_;
-  std::unique_ptr<MethodEncoder> method_;
-  std::optional<InterEncoder> inter_;
   BlockSampler sampler_;
   KeyFrameSchedule schedule_;
   RateControl control_;
   Assembler assembler_;
+  CoderSwitch coders_;
+  FrameCoder* coder_ = nullptr;  // Of the current frame.
   SceneCuts scene_cuts_;
   u16 number_ = 0;
 };
@@ -199,8 +189,9 @@ Encoder::~Encoder() = default;
 Result<Encoder> Encoder::create(const VideoFormat& format, const EncoderSettings& settings) {
   const Result<const MethodTraits*> method = find_method(settings.method);
   const Result<CodePath> path = choose_code_path();
-  for (const Status status : {check_format(format), check_rate(settings.rate), check_threads(settings.threads),
-                              check_vbv(settings.vbv_ms), method.status(), path.status()}) {
+  for (const Status status :
+       {check_format(format), check_rate(settings.rate), check_threads(settings.threads), check_vbv(settings.vbv_ms),
+        check_preset(settings.speed_preset), method.status(), path.status()}) {
     if (!status.ok()) return status;
   }
   if (settings.key_int_max < 0) return Status(Error::invalid_argument, "key-int-max must not be negative");
@@ -209,41 +200,15 @@ Result<Encoder> Encoder::create(const VideoFormat& format, const EncoderSettings
   return guarded([&]() -> Result<Encoder> { return Encoder(std::make_unique<Impl>(format, settings, traits, *path)); });
 }
 
-const char* name(KeyFrameReason reason) {
-  constexpr std::array kNames{"none",      "first frame",          "key frame interval", "forced", "a viewer's loss",
-                              "scene cut", "change of interlacing"};
-  const auto index = static_cast<size_t>(reason);
-  return index < kNames.size() ? kNames[index] : "unknown";
-}
-
-Result<std::vector<const char*>> ineffective_settings(const EncoderSettings& settings) {
-  const Rate& rate = settings.rate;
-  const bool predicts = settings.key_int_max != 1;
-  const bool has_quality = rate.quality != Rate().quality;
-  const std::pair<bool, const char*> rules[]{
-      {settings.intra_refresh && !predicts,
-       "intra-refresh has no effect while every frame is a key frame; set key-int-max to 0, or to more than 1"},
-      {rate.base_bitrate_kbps > 0 && !predicts,
-       "base-bitrate has no effect while every frame is a key frame; set key-int-max to 0, or to more than 1"},
-      {predicts && rate.bitrate_kbps > 0 && rate.base_bitrate_kbps > rate.bitrate_kbps,
-       "base-bitrate has no effect while it is above bitrate; set it lower"},
-      {has_quality && settings.lossless, "quality has no effect with lossless; turn lossless off"},
-      {has_quality && !settings.lossless && rate.bitrate_kbps > 0,
-       "quality has no effect while there is a bitrate; set bitrate to 0"},
-      {rate.drop_planes > 0 && settings.lossless && !layers_are_planes(settings.method),
-       "drop-planes has no effect with lossless in this method; set a bitrate, or use the layered method"}};
-  return guarded([&]() -> Result<std::vector<const char*>> {
-    std::vector<const char*> found;
-    for (const auto& [applies, sentence] : rules) {
-      if (applies) found.push_back(sentence);
-    }
-    return found;
-  });
-}
-
 Status Encoder::set_rate(const Rate& rate) {
   const Status status = check_rate(rate);
   if (status.ok()) impl_->set_rate(rate);
+  return status;
+}
+
+Status Encoder::set_speed_preset(SpeedPreset preset) {
+  const Status status = check_preset(preset);
+  if (status.ok()) impl_->set_speed_preset(preset);
   return status;
 }
 

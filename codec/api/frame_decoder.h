@@ -1,4 +1,4 @@
-// Decodes the frames of one size, sampling, method and format version.
+// Decodes the frames of one size, sampling and method.
 #pragma once
 
 #include <memory>
@@ -11,6 +11,7 @@
 #include "runtime/workers.h"
 #include "stream/layer_table.h"
 #include "tpc/decoder.h"
+#include "tree/tree_decoder.h"
 
 namespace tpc {
 
@@ -29,18 +30,25 @@ class FrameDecoder {
   void reset();
 
  private:
+  void take_reference(const Header& header);
+
   // These return false if a layer in the table is impossible.
+  bool decode_basic(const Header& header, const u8* base_layer_end, const Picture& picture);
   bool predict(const FrameInfo& info);
   bool draw(const Header& header, const Picture& picture);
 
+  void decode_tree(const Header& header, const u8* base_layer_end, const Picture& picture);
+
   FrameInfo info_;
-  FormatVersion version_;
   CodePath path_;
   Workers workers_;
   Packer packer_;
   std::unique_ptr<MethodDecoder> method_;
   LayerTable table_;
-  std::optional<Predictor> predictor_;  // From the first frame that needs one.
+  std::optional<Predictor> predictor_;        // From the first frame that needs one.
+  std::optional<tree::TreeDecoder> tree_;     // Likewise.
+  ToolSet reference_tools_ = ToolSet::basic;  // Which of the two has the reference.
+  ComponentStore handover_;
   DriftTracker drift_;
 
   // Keeping the last frame costs far less than keeping its picture.

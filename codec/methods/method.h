@@ -17,7 +17,6 @@ struct MethodSetup {
   VideoFormat format;
   CodePath path;
   int workers;
-  FormatVersion version = FormatVersion::v1;
 };
 
 // One frame's work. What is coded is the picture less the prediction, or less mid-grey where that has no samples.

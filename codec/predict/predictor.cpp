@@ -37,6 +37,15 @@ void Predictor::clear() {
   std::ranges::fill(slices_, SliceState{});
 }
 
+void Predictor::store_reference(const Components& to) const {
+  for (int slice = 0; slice < slicing_.count(); ++slice) copy_bands(bands(slice), slicing_.bands(to, slice));
+}
+
+void Predictor::load_reference(const Components& from) {
+  for (int slice = 0; slice < slicing_.count(); ++slice) copy_bands(slicing_.bands(from, slice), bands(slice));
+  std::ranges::fill(slices_, SliceState{});
+}
+
 void Predictor::start(const Slicing& slicing) {
   if (slicing.fields() != slicing_.fields()) std::ranges::fill(slices_, SliceState{});
   slicing_ = slicing;

@@ -29,6 +29,9 @@ class Predictor {
   // Makes the reference grey again.
   void clear();
 
+  void store_reference(const Components& to) const;
+  void load_reference(const Components& from);
+
   // Call it first for every frame.
   void start(const Slicing& slicing);
 

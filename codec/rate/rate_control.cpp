@@ -101,7 +101,7 @@ double RateControl::target(const FrameBudget& budget, double rate_fraction, cons
   return std::min(most, even * std::pow(std::clamp(demand / even, 0.25, 4.0), 0.75) * (as_before / demand));
 }
 
-FramePlan RateControl::plan(bool predicted, const SizeModel& model, size_t fixed_size) {
+FramePlan RateControl::plan(bool predicted, ToolSet tools, const SizeModel& model, size_t fixed_size) {
   predicted_ = predicted;
   fixed_size_ = fixed_size;
   FramePlan plan{{}, frame_budget_ ? frame_budget_->most : kNoLimit, kNoLimit};
@@ -125,7 +125,11 @@ FramePlan RateControl::plan(bool predicted, const SizeModel& model, size_t fixed
     step_ = StepCode::nearest(quality_step(predicted));
   } else if (soft) {
     const double aim = without_fixed(target(*frame_budget_, 1, model));
-    step_ = chooser().first(model, {aim, aim / 2, std::min(2 * aim, 1.12 * room)});
+    // With the tree tools, small frames vary widely at one step size and a second try is slow, so the buffer takes
+    // more.
+    const bool lenient = predicted && usual_step_ && tools == ToolSet::tree;
+    const double most = lenient ? std::max(4 * aim, 3.0 * static_cast<double>(frame_budget_->nominal)) : 2 * aim;
+    step_ = chooser().first(model, {aim, aim / (lenient ? 10 : 2), std::min(most, 1.12 * room)});
   } else {
     step_ = chooser().first(model, exactly(room, predicted, traits_.layers_are_planes));
   }

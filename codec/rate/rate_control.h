@@ -47,7 +47,7 @@ class RateControl {
   }
 
   // `fixed_size` counts the header and the vectors.
-  FramePlan plan(bool predicted, const SizeModel& model, size_t fixed_size);
+  FramePlan plan(bool predicted, ToolSet tools, const SizeModel& model, size_t fixed_size);
   std::optional<StepCode> better_step(size_t frame_size);
 
   [[nodiscard]] bool affords(size_t size) const { return !frame_budget_ || size <= frame_budget_->most; }

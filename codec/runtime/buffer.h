@@ -28,7 +28,7 @@ class Buffer {
 
   static Buffer zeroed(std::size_t size) {
     Buffer buffer(size);
-    std::memset(buffer.data(), 0, size * sizeof(T));
+    std::memset(static_cast<void*>(buffer.data()), 0, size * sizeof(T));
     return buffer;
   }
 

@@ -9,6 +9,9 @@
 //   TransformKernels, the column passes     each row up to the next multiple of kRowGranule values
 //   MotionKernels::interpolate              each row up to the next multiple of kMotionGranule samples, and it reads
 //                                           kInterpolationOverread more
+//   WindowKernels and FilterKernels         each row of samples, weights, marks and classes up to the next multiple
+//                                           of kFineGranule samples; marks and classes there must be zero
+//   ForwardKernels::subtract                reads each row up to the root's full width
 //   all other kernels                       none
 #pragma once
 
@@ -21,5 +24,6 @@ inline constexpr std::size_t kSpareWords = 8;
 inline constexpr int kRowGranule = 32;
 inline constexpr int kMotionGranule = 64;
 inline constexpr int kInterpolationOverread = 16;
+inline constexpr int kFineGranule = 16;
 
 }  // namespace tpc

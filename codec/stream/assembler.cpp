@@ -15,6 +15,10 @@ namespace {
 constexpr size_t kShortestGroup = 512;
 constexpr size_t kLongestGroup = 4096;
 
+// Frames with the tree tools are small, and a group's fields would weigh more. So the head does not end a group there,
+// and the first group is this long.
+constexpr size_t kShortestTreeGroup = 1024;
+
 // A layer's own fields and those of a group around it.
 constexpr size_t kMostOverhead = 2 + 2 * kMaxVarintSize + sizeof(u32);
 
@@ -46,7 +50,7 @@ Assembler::Assembler(const VideoFormat& format) : frame_(max_frame_size(format))
   VideoFormat one_slice = format;
   one_slice.height = std::min(format.height, kSliceHeight);
   for (int slice = 0; slice < slices; ++slice) stores_.emplace_back(max_frame_size(one_slice));
-  ranked_.reserve(slices * kMaxLayersInSlice);
+  ranked_.reserve(slices * kMaxLayersInSlice + 1);
 }
 
 void Assembler::sort_layers(int slices) {
@@ -60,9 +64,20 @@ void Assembler::sort_layers(int slices) {
   std::ranges::sort(ranked_, {}, &Ranked::order);
 }
 
+// Moves the last `excess` bytes of a layer into one of their own, if that leaves it some.
+bool Assembler::divide(size_t index, size_t excess) {
+  Ranked rest = ranked_[index];
+  const Bytes bytes = rest.layer.bytes;
+  if (excess >= bytes.size()) return false;
+  ranked_[index].layer.bytes = bytes.first(bytes.size() - excess);
+  rest.layer.bytes = bytes.last(excess);
+  ranked_.insert(ranked_.begin() + static_cast<ptrdiff_t>(index) + 1, rest);
+  return true;
+}
+
 std::span<u8> Assembler::assemble(Header& header, int slices, size_t base_layer_limit) {
   sort_layers(slices);
-  size_t most = kMaxHeaderSize + kMostOverhead * ranked_.size();
+  size_t most = kMaxHeaderSize + kMostOverhead * (ranked_.size() + 1);
   for (int slice = 0; slice < slices; ++slice) most += stores_[slice].size();
   frame_.grow(most);
 
@@ -70,17 +85,29 @@ std::span<u8> Assembler::assemble(Header& header, int slices, size_t base_layer_
   ByteWriter out(frame_.data() + header.info.header_size);
   for (size_t first = 0; first < ranked_.size();) {
     const bool head = in_head(ranked_[first].order);
-    const size_t target = std::clamp(static_cast<size_t>(out.next() - frame_.data()), kShortestGroup, kLongestGroup);
+    const bool tree = header.divisible_layers();
+    const size_t target = head && !tree ? 0
+                                        : std::clamp(static_cast<size_t>(out.next() - frame_.data()),
+                                                     tree ? kShortestTreeGroup : kShortestGroup, kLongestGroup);
     const auto plane_before = [&](size_t i) { return i == first ? -1 : ranked_[i - 1].layer.plane; };
     const auto end_with = [&](size_t size) {
       return static_cast<size_t>(out.next() - frame_.data()) + varint_size(size) + sizeof(u32) + size;
     };
     size_t end = first;
     size_t size = 0;
-    for (; end < ranked_.size() && (head ? in_head(ranked_[end].order) : size < target); ++end) {
+    for (; end < ranked_.size() && (in_head(ranked_[end].order) || size < target); ++end) {
       const size_t grown = size + written_size(ranked_[end].layer, plane_before(end));
       // A group ends with the base layer, so that damage above the base layer cannot reach the reference.
-      if (!head && size > 0 && end_with(size) <= base_layer_limit && end_with(grown) > base_layer_limit) break;
+      if (!in_head(ranked_[end].order) && end_with(grown) > base_layer_limit) {
+        const bool at_limit = end_with(size) <= base_layer_limit || (end > first && in_head(ranked_[end - 1].order));
+        if (tree && divide(end, end_with(grown) - base_layer_limit)) {
+          size += written_size(ranked_[end].layer, plane_before(end));
+          base_layer_limit = 0;
+          ++end;
+          break;
+        }
+        if (size > 0 && at_limit && base_layer_limit > 0) break;
+      }
       size = grown;
     }
 

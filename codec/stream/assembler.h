@@ -28,6 +28,7 @@ class Assembler {
   };
 
   void sort_layers(int slices);
+  bool divide(size_t index, size_t excess);
 
   std::vector<LayerStore> stores_;
   std::vector<Ranked> ranked_;

@@ -18,6 +18,7 @@ std::optional<Group> GroupReader::next() {
   Group group;
   group.stated_checksum = in.get<u32>();
   group.whole = !in.failed() && size <= in.rest().size();
+  group.may_end_in_layer = !group.whole && header_.divisible_layers();
   group.layers = group.whole ? in.get_bytes(size) : in.get_bytes(in.rest().size());
   group.bytes = rest_.first(rest_.size() - in.rest().size());
   rest_ = in.rest();
@@ -34,7 +35,9 @@ std::optional<Layer> LayerReader::next() {
   if (in_.rest().empty()) return std::nullopt;
   const u8 first = in_.get<u8>();
   if ((first & kPlaneFollows) != 0) plane_ = in_.get<u8>();
-  const Bytes bytes = in_.get_bytes(in_.get_varint());
+  const u64 size = in_.get_varint();
+  const bool partial = may_end_in_layer_ && !in_.rest().empty() && size > in_.rest().size();
+  const Bytes bytes = in_.get_bytes(partial ? in_.rest().size() : size);
   if (plane_ < 0 || plane_ > kTopPlane) in_.fail();
   if (in_.failed()) return std::nullopt;
   return Layer{bytes, first & ~kPlaneFollows, plane_};

@@ -20,6 +20,7 @@ struct Group {
   Bytes bytes;   // From its size field on, as far as the frame goes.
   Bytes layers;  // The end of `bytes`.
   bool whole = false;
+  bool may_end_in_layer = false;
   u32 stated_checksum = 0;
 };
 
@@ -41,10 +42,10 @@ class GroupReader {
   Bytes rest_;
 };
 
-// The whole layers of one group.
+// The whole layers of one group, and the start of a last one if layers are divisible.
 class LayerReader {
  public:
-  explicit LayerReader(const Group& group) : in_(group.layers) {}
+  explicit LayerReader(const Group& group) : in_(group.layers), may_end_in_layer_(group.may_end_in_layer) {}
 
   std::optional<Layer> next();
 
@@ -53,6 +54,7 @@ class LayerReader {
 
  private:
   ByteReader in_;
+  bool may_end_in_layer_;
   int plane_ = -1;
 };
 

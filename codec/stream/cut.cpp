@@ -32,9 +32,11 @@ Prefix longest_prefix(const Header& header, Bytes frame, const CutLimits& limits
     LayerReader layers(*group);
     while (const std::optional<Layer> layer = layers.next()) {
       const size_t end = end_of(layer->bytes, frame);
-      if (end > limits.max_size ||
-          (!head.in_head(*layer) && end > header.info.floor_size && layer->plane < limits.drop_planes))
+      if (!head.in_head(*layer) && end > header.info.floor_size && layer->plane < limits.drop_planes) break;
+      if (end > limits.max_size) {
+        if (header.divisible_layers() && end - layer->bytes.size() < limits.max_size) prefix.size = limits.max_size;
         break;
+      }
       prefix.size = end;
     }
     if (!group->whole || prefix.size < end_of(group->bytes, frame)) {

@@ -33,9 +33,11 @@ enum class Tag : u8 {
   vbv = 5,
   base_layer = 6,
   sweep = 7,
+  wiener = kRequired | 1,
 };
 
 constexpr Status kImpossibleField{Error::damaged, "the frame header has an impossible field"};
+constexpr Status kNewerExtension{Error::newer_version, "the frame needs an extension from a newer format version"};
 
 constexpr u8 flag(bool set, int bit) { return static_cast<u8>((set ? 1 : 0) << bit); }
 constexpr bool has(u8 flags, int bit) { return (flags >> bit & 1) != 0; }
@@ -84,10 +86,36 @@ void get_picture(ByteReader& in, Header& header) {
   info.fields = {has(scan, 4), has(scan, 5), has(scan, 6), has(scan, 7)};
 }
 
+// In place of a block size.
+constexpr u8 kTreeTools = 3;
+
+void put_tree_tools(ByteWriter& out, const TreeCoding& tree) {
+  const int overlap = tree.overlap == 0 ? 0 : std::countr_zero(tree.overlap) - 2;
+  out.put<u8>(static_cast<u8>(tree.priors) | overlap << 2 | tree.level_shift << 4);
+  out.put<u8>(tree.deblocking | flag(tree.flat_blocks, 2) | flag(tree.small_transforms, 3) |
+              flag(tree.transform_skip, 4));
+}
+
+void get_tree_tools(ByteReader& in, TreeCoding& tree) {
+  const u8 first = in.get<u8>();
+  const u8 second = in.get<u8>();
+  const int overlap = first >> 2 & 3;
+  tree = {.priors = static_cast<Priors>(first & 3),
+          .overlap = static_cast<u8>(overlap == 0 ? 0 : 4 << overlap),
+          .level_shift = static_cast<u8>(first >> 4),
+          .deblocking = static_cast<u8>(second & 3),
+          .flat_blocks = has(second, 2),
+          .small_transforms = has(second, 3),
+          .transform_skip = has(second, 4)};
+  if ((first & 3) >= kPriorSets || second >> 5 != 0) in.fail();
+}
+
 void put_coding(ByteWriter& out, const Coding& coding, bool predicted) {
-  out.put<u8>(static_cast<u8>(coding.method) | std::countr_zero(coding.block_size / 4U) << 3 |
+  const bool tree = coding.tools == ToolSet::tree;
+  out.put<u8>(static_cast<u8>(coding.method) | (tree ? kTreeTools : std::countr_zero(coding.block_size / 4U)) << 3 |
               flag(coding.lossless, 5) | flag(coding.lapped, 6) | flag(predicted, 7));
   out.put<u16>(coding.step.code);
+  if (tree) return put_tree_tools(out, coding.tree);
   out.put<u8>(coding.tilt);
   out.put<u8>(coding.bias);
 }
@@ -96,11 +124,15 @@ void get_coding(ByteReader& in, Header& header) {
   Coding& coding = header.coding;
   const u8 kind = in.get<u8>();
   header.info.method = coding.method = static_cast<Method>(kind & 7);
-  coding.block_size = 4 << (kind >> 3 & 3);
   header.info.lossless = coding.lossless = has(kind, 5);
   coding.lapped = has(kind, 6);
   header.info.predicted = has(kind, 7);
   coding.step.code = in.get<u16>();
+  if ((kind >> 3 & 3) == kTreeTools) {
+    coding.tools = ToolSet::tree;
+    return get_tree_tools(in, coding.tree);
+  }
+  coding.block_size = 4 << (kind >> 3 & 3);
   coding.tilt = in.get<u8>();
   coding.bias = in.get<u8>();
 }
@@ -140,12 +172,15 @@ void put_extensions(ByteWriter& out, const Header& header) {
     out.put<u16>(info.sweep_position);
     out.put<u16>(info.sweep_length);
   });
+  put_extension(out, header.coding.tree.wiener, Tag::wiener,
+                [&] { out.put<u32>(header.coding.tree.wiener_strengths); });
 }
 
 // Bytes after the known content of an extension are for later versions.
 Status get_extension(u8 tag, ByteReader in, Header& header) {
   FrameInfo& info = header.info;
   Colour& colour = info.format.colour;
+  if ((tag & kRequired) != 0 && info.version == 1) return kNewerExtension;
   switch (static_cast<Tag>(tag)) {
     case Tag::pixel_aspect:
       info.format.pixel_aspect = get_fraction(in);
@@ -171,9 +206,12 @@ Status get_extension(u8 tag, ByteReader in, Header& header) {
       info.sweep_length = in.get<u16>();
       if (info.sweep_position >= info.sweep_length) in.fail();
       break;
+    case Tag::wiener:
+      header.coding.tree.wiener = true;
+      header.coding.tree.wiener_strengths = in.get<u32>();
+      break;
     default:
-      if ((tag & kRequired) != 0)
-        return {Error::newer_version, "the frame needs an extension from a newer format version"};
+      if ((tag & kRequired) != 0) return kNewerExtension;
   }
   return in.failed() ? kImpossibleField : Status();
 }
@@ -193,7 +231,7 @@ Result<Bytes> open_envelope(Bytes frame) {
   if (checksum(content) != load<u32>(&frame[content.size()])) {
     return Status(Error::damaged, "the frame header fails its checksum");
   }
-  if (frame[kVersionOffset] > static_cast<u8>(FormatVersion::newest)) {
+  if (frame[kVersionOffset] > kNewestFormat) {
     return Status(Error::newer_version, "the frame is of a newer format version than this release reads");
   }
   if (frame[kVersionOffset] == 0) return kImpossibleField;
@@ -214,10 +252,14 @@ Status check_fields(const Header& header) {
   }
   const Coding& coding = header.coding;
   const bool possible = info.size >= info.header_size &&
-                        (info.floor_size == 0 || info.floor_size >= info.header_size) && coding.block_size <= 16 &&
-                        coding.step.code <= StepCode::kMax && !(coding.lapped && info.predicted);
+                        (info.floor_size == 0 || info.floor_size >= info.header_size) &&
+                        coding.step.code <= StepCode::kMax && !(coding.lapped && info.predicted) &&
+                        (coding.tools == ToolSet::basic ||
+                         (info.version >= 2 && coding.method == Method::layered && !coding.lossless && !coding.lapped));
   return possible ? Status() : kImpossibleField;
 }
+
+int lowest_version(const Header& header) { return header.coding.tools == ToolSet::tree ? 2 : 1; }
 
 void seal(std::span<u8> header) {
   const size_t content = header.size() - sizeof(u32);
@@ -239,7 +281,7 @@ size_t write_header(const Header& header, std::span<u8, kMaxHeaderSize> bytes) {
   const FrameInfo& info = header.info;
   ByteWriter out(bytes.data());
   out.put_bytes(kSyncWord);
-  out.put<FormatVersion>(header.coding.version);
+  out.put<u8>(lowest_version(header));
   out.put<u8>(0);
   out.put<u32>(info.size);
   out.put<u32>(header.tail_checksum);
@@ -264,7 +306,7 @@ Result<Header> read_header(Bytes frame) {
   Header header;
   FrameInfo& info = header.info;
   ByteReader in(content->subspan(kVersionOffset));
-  header.coding.version = in.get<FormatVersion>();
+  info.version = in.get<u8>();
   info.header_size = in.get<u8>();
   info.size = in.get<u32>();
   header.tail_checksum = in.get<u32>();

@@ -20,6 +20,9 @@ struct Header {
   bool referenced = false;
   bool large_motion_blocks = false;
   u16 reserve = 0;  // How full the base layer leaves its VBV buffer. See rate/vbv.h.
+
+  // The first bytes of a layer are of use without the rest, so a cut or a base layer may end inside one.
+  [[nodiscard]] bool divisible_layers() const { return coding.tools == ToolSet::tree; }
 };
 
 // The largest legal frame, in bytes. A header that states a greater length is refused.

@@ -19,6 +19,7 @@ class LayerTable {
     std::ranges::fill(counts_, 0);
     end_ = frame.data() + header.info.header_size;
     empty_ = true;
+    divisible_ = header.divisible_layers();
     return for_each_layer(header, frame, [&](const Layer& layer) {
       if (layer.slice >= slices || counts_[layer.slice] == kMaxLayersInSlice) return false;
       layers_[layer.slice * kMaxLayersInSlice + counts_[layer.slice]++] = layer;
@@ -28,12 +29,14 @@ class LayerTable {
     });
   }
 
-  // Forgets the layers that end after `end`.
+  // Forgets the layers that end after `end`, or only their bytes from there on if they are divisible.
   void keep_before(const u8* end) {
     for (size_t slice = 0; slice < counts_.size(); ++slice) {
-      const Layer* own = &layers_[slice * kMaxLayersInSlice];
-      size_t& count = counts_[slice];
-      while (count > 0 && own[count - 1].bytes.data() + own[count - 1].bytes.size() > end) --count;
+      for (size_t& count = counts_[slice]; count > 0; --count) {
+        Bytes& last = layers_[slice * kMaxLayersInSlice + count - 1].bytes;
+        if (divisible_ && last.data() < end) last = last.first(std::min<size_t>(last.size(), end - last.data()));
+        if (last.data() + last.size() <= end) break;
+      }
     }
   }
 
@@ -51,6 +54,7 @@ class LayerTable {
   std::vector<size_t> counts_;
   const u8* end_ = nullptr;
   bool empty_ = true;
+  bool divisible_ = false;
 };
 
 }  // namespace tpc

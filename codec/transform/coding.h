@@ -35,19 +35,41 @@ struct StepCode {
   }
 };
 
-// These numbers are written to streams.
-enum class FormatVersion : u8 { v1 = 1, newest = v1 };
+// The *basic* tools are format 1's: blocks of one size, and a method's code. The *tree* tools came with format 2:
+// quadtrees of motion and of transforms, an arithmetic code, and loop filters.
+enum class ToolSet : u8 { basic, tree };
+
+// The sets of trained probabilities and filter taps. These numbers are written to streams.
+enum class Priors : u8 { camera, key, screen };
+inline constexpr int kPriorSets = 3;
+
+inline constexpr int kMostOverlap = 32;
+inline constexpr int kMostLevelShift = 15;
+
+// Which of the tree tools a frame uses.
+struct TreeCoding {
+  Priors priors = Priors::camera;
+  u8 overlap = 0;                 // Of neighbouring motion blocks, in luma samples: 0, 8, 16 or 32.
+  u8 level_shift = 0;             // The levels of flat blocks are in steps of 2^level_shift fine units.
+  u8 deblocking = 0;              // Its limit in eighths of a step, from 0 to 3.
+  bool flat_blocks = false;       // A predicted frame may have some.
+  bool small_transforms = false;  // Of 4 × 4.
+  bool transform_skip = false;
+  bool wiener = false;  // The header has room for the strengths, which the encoder chooses last.
+  u32 wiener_strengths = 0;
+};
 
 // Every stage is given a frame's Coding, or the Header that holds it.
 struct Coding {
-  FormatVersion version = FormatVersion::v1;
+  ToolSet tools = ToolSet::basic;
   Method method = Method::layered;
   int block_size = 8;     // 4, 8 or 16
   bool lossless = false;  // Samples keep their own depth, with no fraction bits.
   bool lapped = false;    // The transform is lapped: a filter runs across block edges.
-  StepCode step{};
-  u8 tilt = 0;  // Each diagonal's step is larger by this many 256ths of the first.
-  u8 bias = 0;  // Added to a magnitude before it is rounded down, in 256ths of a step.
+  StepCode step{};        // With the tree tools, in fine units.
+  u8 tilt = 0;            // Each diagonal's step is larger by this many 256ths of the first.
+  u8 bias = 0;            // Added to a magnitude before it is rounded down, in 256ths of a step.
+  TreeCoding tree{};
 };
 
 // How one component's samples map to working units.

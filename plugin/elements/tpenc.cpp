@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "gobject/properties.h"
+#include "gobject/encoder_properties.h"
 #include "gobject/warnings.h"
 #include "media/buffers.h"
 #include "media/caps.h"
@@ -50,18 +50,6 @@ namespace {
 GstTpEnc::State& state_of(gpointer element) { return static_cast<GstTpEnc*>(element)->state; }
 
 GstVideoEncoderClass* parent_class() { return GST_VIDEO_ENCODER_CLASS(gst_tp_enc_parent_class); }
-
-GType method_type() {
-  static const GEnumValue kValues[]{
-      {static_cast<gint>(Method::layered), "Overlapped blocks in bit planes: the fastest and smallest", "layered"},
-      {static_cast<gint>(Method::diagonal), "A positional number for each diagonal", "diagonal"},
-      {static_cast<gint>(Method::truncated), "Truncated-positional numbers where neighbours differ", "truncated"},
-      {static_cast<gint>(Method::planes), "Independent bit planes as run lengths", "planes"},
-      {static_cast<gint>(Method::clusters), "Sub-bands, coded across clusters of blocks", "clusters"},
-      {0, nullptr, nullptr}};
-  static const GType kType = g_enum_register_static("GstTpMethod", kValues);
-  return kType;
-}
 
 gboolean start(GstVideoEncoder* element) {
   GstTpEnc::State& state = state_of(element);
@@ -147,9 +135,10 @@ gboolean set_format(GstVideoEncoder* element, GstVideoCodecState* input) {
     return FALSE;
   }
   const EncoderSettings settings = state.settings.get();
-  TPC_INFO(element, "release %s: bitrate=%u quality=%d lossless=%d method=%s key-int-max=%d intra-refresh=%d",
-           TPC_VERSION, settings.rate.bitrate_kbps, settings.rate.quality, settings.lossless, name(settings.method),
-           settings.key_int_max, settings.intra_refresh);
+  TPC_INFO(element,
+           "release %s: bitrate=%u quality=%d lossless=%d speed-preset=%s method=%s key-int-max=%d intra-refresh=%d",
+           TPC_VERSION, settings.rate.bitrate_kbps, settings.rate.quality, settings.lossless,
+           name(settings.speed_preset), name(settings.method), settings.key_int_max, settings.intra_refresh);
   state.encoder = std::move(*encoder);
   state.format = *format;
   state.info = input->info;
@@ -231,49 +220,6 @@ GstFlowReturn handle_frame(GstVideoEncoder* element, GstVideoCodecFrame* frame) 
   }
   const GstFlowReturn flow = gst_video_encoder_finish_frame(element, frame);
   return verdict == GST_FLOW_ERROR ? verdict : flow;
-}
-
-void add_rate_properties(ElementClass<GstTpEnc>& element) {
-  constexpr auto kRate = &EncoderSettings::rate;
-  element.setting(bitrate_property("Bitrate in kbit/s, never exceeded over the VBV buffer (0: use quality)"), kRate,
-                  &Rate::bitrate_kbps);
-  element.setting(g_param_spec_int("quality", "Quality", "About the PSNR that jpegenc gives at the same number", 1, 100,
-                                   Rate().quality, kLive),
-                  kRate, &Rate::quality);
-  element.setting(drop_planes_property(), kRate, &Rate::drop_planes);
-  element.setting(
-      g_param_spec_uint("base-bitrate", "Base bitrate",
-                        "Predict only from this much of each frame, in kbit/s, so that any cut down to it is free "
-                        "of drift (0: the lowest rate reported from downstream, else the whole frame)",
-                        0, kMaxKbps, 0, kLive),
-      kRate, &Rate::base_bitrate_kbps);
-  element.setting(vbv_property("Milliseconds over which the bitrate holds (0: one frame, or 500 when key and "
-                               "predicted frames alternate)"),
-                  &EncoderSettings::vbv_ms);
-}
-
-void add_coding_properties(ElementClass<GstTpEnc>& element) {
-  const EncoderSettings defaults;
-  element.setting(
-      g_param_spec_boolean("lossless", "Lossless", "Keep every bit. The stream can still be cut", FALSE, kBeforeStart),
-      &EncoderSettings::lossless);
-  element.setting(g_param_spec_enum("method", "Method", "How coefficients are coded", method_type(),
-                                    static_cast<gint>(defaults.method), kBeforeStart),
-                  &EncoderSettings::method);
-  element.setting(g_param_spec_uint("block-size", "Block size",
-                                    "4, 8 or 16 for the methods diagonal and truncated; 8 for the others", 4, 16,
-                                    defaults.block_size, kBeforeStart),
-                  &EncoderSettings::block_size);
-  element.setting(
-      g_param_spec_uint("key-int-max", "Key frame interval",
-                        "Greatest distance between key frames (1: every frame stands alone; 0: about two seconds)", 0,
-                        G_MAXINT32, defaults.key_int_max, kBeforeStart),
-      &EncoderSettings::key_int_max);
-  element.setting(g_param_spec_boolean("intra-refresh", "Intra refresh",
-                                       "Refresh a moving stripe over key-int-max frames instead of sending key frames",
-                                       FALSE, kBeforeStart),
-                  &EncoderSettings::intra_refresh);
-  element.setting(threads_property(), &EncoderSettings::threads);
 }
 
 }  // namespace

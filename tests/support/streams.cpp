@@ -47,7 +47,7 @@ Data with_header(Data frame, const std::function<void(Header&)>& change) {
 
 Data from_newer_version(Data frame) {
   const Header header = must(read_header(frame));
-  frame[kSyncWord.size()] = static_cast<u8>(FormatVersion::newest) + 1;
+  frame[kSyncWord.size()] = kNewestFormat + 1;
   restate_length({frame.data(), header.info.header_size}, header.info.size, header.tail_checksum);
   return frame;
 }

@@ -30,6 +30,17 @@ struct Rate {
   Reserved<8> reserved{};
 };
 
+// How much time to spend on making frames small. `lossless` and the papers' methods are always coded as by `ultrafast`.
+enum class SpeedPreset : std::uint8_t {
+  ultrafast,  // Format 1, which every release reads.
+  veryfast,   // Format 2.
+  medium,     // Format 2, slower and smaller.
+};
+inline constexpr int kSpeedPresetCount = 3;  // In this release.
+
+// As the `speed-preset` property spells it.
+[[nodiscard]] TPC_API const char* name(SpeedPreset preset);
+
 struct EncoderSettings {
   Rate rate{};
   bool lossless = false;  // The whole frame decodes bit for bit. A bitrate still cuts it.
@@ -44,7 +55,8 @@ struct EncoderSettings {
   // if key frames and predicted frames alternate. At most kMaxVbvMs.
   std::uint32_t vbv_ms = 0;
 
-  Reserved<16> reserved{};
+  Reserved<15> reserved{};
+  SpeedPreset speed_preset = SpeedPreset::ultrafast;
 };
 
 // For each setting that the others make ineffective, a sentence that says so and what to change.
@@ -101,6 +113,9 @@ class TPC_API Encoder {
 
   // Takes effect at the next frame.
   Status set_rate(const Rate& rate);
+
+  // Takes effect at the next frame, which need not be a key frame. That frame may allocate.
+  Status set_speed_preset(SpeedPreset preset);
 
   // `picture` must have the size and pixel format given to create().
   Result<EncodedFrame> encode(const ConstPicture& picture, const FrameOptions& options = {});

@@ -21,6 +21,7 @@ using Bytes = std::span<const std::uint8_t>;
 using Time = std::chrono::nanoseconds;
 
 inline constexpr std::size_t kMaxHeaderSize = 255;
+inline constexpr int kNewestFormat = 2;  // In this release.
 
 // How coefficients become layers. These numbers are written to streams.
 enum class Method : std::uint8_t { layered = 0, diagonal = 1, truncated = 2, planes = 3, clusters = 4 };
@@ -55,7 +56,8 @@ struct FrameInfo {
   int sweep_position = 0;
   std::uint32_t vbv_ms = 0;  // The encoder's VBV buffer, in milliseconds. 0: one frame.
 
-  Reserved<8> reserved{};
+  Reserved<7> reserved{};
+  int version = 0;  // The lowest format version that decodes the frame, up to kNewestFormat.
 
   // Decoding can start here, and is exact at once or by the end of the sweep.
   [[nodiscard]] bool seek_point() const { return !predicted || (sweep_length > 0 && sweep_position == 0); }
@@ -101,8 +103,8 @@ struct CutFrame {
   [[nodiscard]] std::size_t size() const { return header_size + body.size(); }
 };
 
-// Keeps the longest prefix of whole layers within `limits`; `drop_planes` stops at the base layer. With no limits,
-// corrects the length in the header of a truncated frame.
+// Keeps the longest prefix within `limits`; `drop_planes` stops at the base layer. A frame of format 1 keeps whole
+// layers. With no limits, corrects the length in the header of a truncated frame.
 TPC_API Result<CutFrame> cut(Bytes frame, const CutLimits& limits = {});
 
 }  // namespace tpc

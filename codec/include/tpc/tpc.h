@@ -70,6 +70,12 @@ typedef enum tpc_method {
   TPC_METHOD_CLUSTERS = 4,
 } tpc_method;
 
+typedef enum tpc_speed_preset {
+  TPC_ULTRAFAST = 0,  // Format 1, which every release reads.
+  TPC_VERYFAST = 1,   // Format 2.
+  TPC_MEDIUM = 2,     // Format 2, slower and smaller.
+} tpc_speed_preset;
+
 // Planes are in the format's own order. Those that it lacks are ignored, and none has a fourth yet.
 typedef struct tpc_picture {
   int pixel_format;  // A tpc_pixel_format.
@@ -101,6 +107,7 @@ typedef enum tpc_key {
   TPC_BLOCK_SIZE = 9,             // Encoder. 8, the default; or 4 or 16 for diagonal and truncated.
   TPC_THREADS = 10,               // Encoder and decoder. 0, the default, for automatic.
   TPC_MAX_PIXELS = 11,            // Decoder. A larger frame is refused; default 8192 × 8192.
+  TPC_SPEED_PRESET = 12,          // Encoder. A tpc_speed_preset; default TPC_ULTRAFAST.
   TPC_FRAME_RATE_NUMERATOR = 20,  // This and the next seven: encoder and frame. Default 0/1, unknown.
   TPC_FRAME_RATE_DENOMINATOR = 21,
   TPC_ASPECT_NUMERATOR = 22,  // Of a pixel. Default 1/1.
@@ -112,12 +119,13 @@ typedef enum tpc_key {
   TPC_PIXEL_FORMAT = 40,  // From here on: frame only.
   TPC_WIDTH = 41,
   TPC_HEIGHT = 42,
-  TPC_SIZE = 43,         // The bytes that the header states. In a file, the next frame starts after them.
-  TPC_FLOOR_SIZE = 44,   // The base layer's bytes: the prefix that the next frame predicts from, or 0.
-  TPC_NUMBER = 45,       // Counts frames, and wraps at 65536.
-  TPC_TIME_NS = 46,      // Or TPC_NO_TIME.
-  TPC_DURATION_NS = 47,  // Or TPC_NO_TIME.
-  TPC_SEEK_POINT = 48,   // 1 if decoding can start here.
+  TPC_SIZE = 43,            // The bytes that the header states. In a file, the next frame starts after them.
+  TPC_FLOOR_SIZE = 44,      // The base layer's bytes: the prefix that the next frame predicts from, or 0.
+  TPC_NUMBER = 45,          // Counts frames, and wraps at 65536.
+  TPC_TIME_NS = 46,         // Or TPC_NO_TIME.
+  TPC_DURATION_NS = 47,     // Or TPC_NO_TIME.
+  TPC_SEEK_POINT = 48,      // 1 if decoding can start here.
+  TPC_FORMAT_VERSION = 49,  // The lowest that decodes the frame.
 } tpc_key;
 
 // Reads one value from the header of `frame`.
