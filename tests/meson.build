@@ -18,6 +18,7 @@ support_dep = declare_dependency(
 )
 
 subdir('codec')
+subdir('tree')
 if get_option('tools')
   subdir('tools')
 endif

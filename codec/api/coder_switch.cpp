@@ -35,10 +35,10 @@ void CoderSwitch::make_coders() {
     tree_ = std::make_unique<tree::TreeCoder>(setup_.format, setup_.path, workers_, predicts_);
   if (!basic_ && (!allows_tree() || deep_))
     basic_ = std::make_unique<BasicCoder>(setup_, settings_, traits_, workers_, predicts_);
-  if (tree_ && basic_ && handover_.components()[0].data == nullptr) handover_ = ComponentStore(setup_.format);
+  if (tree_ && basic_ && handover_.empty()) handover_ = ComponentStore(setup_.format);
 }
 
-FrameCoder& CoderSwitch::choose(bool predicted, const Slicing& slicing, double step) {
+FrameCoder& CoderSwitch::choose(bool predicted, const Slicing& slicing, double step, const Components* recalled) {
   make_coders();
   const bool was_basic = chosen_ != nullptr && chosen_ == basic_.get();
   const bool too_fine = deep_ && step < (was_basic ? kTreeAbove : kBasicBelow);
@@ -48,7 +48,9 @@ FrameCoder& CoderSwitch::choose(bool predicted, const Slicing& slicing, double s
   } else {
     chosen_ = basic_.get();
   }
-  if (predicted && chosen_ != with_reference_) {
+  if (recalled != nullptr) {
+    chosen_->load_reference(*recalled, slicing);
+  } else if (predicted && chosen_ != with_reference_) {
     with_reference_->store_reference(handover_.components());
     chosen_->load_reference(handover_.components(), slicing);
   }

@@ -21,8 +21,9 @@ class CoderSwitch {
 
   void set_preset(SpeedPreset preset) { settings_.speed_preset = preset; }
 
-  // `step` is about what the step size will be, in levels of an 8-bit sample.
-  FrameCoder& choose(bool predicted, const Slicing& slicing, double step);
+  // `step` is about what the step size will be, in levels of an 8-bit sample. `recalled`, unless it is null,
+  // takes the place of the reference.
+  FrameCoder& choose(bool predicted, const Slicing& slicing, double step, const Components* recalled);
 
   // The frame of the last choice was not skipped, so its coder now has the reference.
   void sent() { with_reference_ = chosen_; }

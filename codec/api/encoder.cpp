@@ -10,6 +10,7 @@
 #include "api/guard.h"
 #include "methods/method.h"
 #include "picture/packing.h"
+#include "predict/kept_pictures.h"
 #include "predict/key_frame_schedule.h"
 #include "predict/scene_cuts.h"
 #include "rate/rate_control.h"
@@ -77,8 +78,10 @@ class Encoder::Impl {
     if (options.force_base) schedule_.demand_key_frame();
     if (options.picture_lost) schedule_.heal();
     const KeyFrameReason reason = schedule_.plan(header.info, slicing.fields());
+    if (const Status status = kept_.plan(options, header); !status.ok()) return status;
+    header.link.repairable = settings_.repairable && header.referenced;
     control_.open(options.timing);
-    coder_ = &coders_.choose(header.info.predicted, slicing, control_.likely_step_in_levels());
+    coder_ = &coders_.choose(header.info.predicted, slicing, control_.likely_step_in_levels(), kept_.recalled(header));
     coder_->start(samples, header);
 
     if (!header.info.predicted) return finish(attempt(samples, header), header, slicing, reason);
@@ -103,6 +106,7 @@ class Encoder::Impl {
     if (!coder_->same_scene() && scene_cuts_.is_scene_cut(size, control_.likely_step(), control_.most_for_reference(),
                                                           model_picture, modelled_size)) {
       header.info.predicted = false;
+      header.link.recall.reset();
       header.info.sweep_length = header.info.sweep_position = 0;
       return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing, KeyFrameReason::scene_cut);
     }
@@ -153,7 +157,7 @@ class Encoder::Impl {
     frame = frame.first(kept.size());
     std::ranges::copy(kept.header(), frame.begin());
     info.size = frame.size();
-    header.tail_checksum = read_header(frame)->tail_checksum;
+    header.tail_checksum = stated_tail_checksum(frame);
     if (header.referenced) info.floor_size = cut_frame(header, frame, {std::max(plan.max_base_layer, head)}).size();
     assert(frame.size() >= head && info.floor_size <= frame.size() && control_.affords(frame.size()));
     header.reserve = control_.sent(frame.size(), info.floor_size);
@@ -161,6 +165,7 @@ class Encoder::Impl {
     write_header(header, std::span<u8, kMaxHeaderSize>(frame.data(), kMaxHeaderSize));
 
     coders_.sent();
+    kept_.sent(header, *coder_);
     schedule_.sent(info, slicing.fields());
     ++number_;
     return {.bytes = frame, .cut = kept.changed, .seek_point = info.seek_point(), .key_frame_reason = reason};
@@ -176,6 +181,7 @@ class Encoder::Impl {
   RateControl control_;
   Assembler assembler_;
   CoderSwitch coders_;
+  KeptPictures kept_{format_};
   FrameCoder* coder_ = nullptr;  // Of the current frame.
   SceneCuts scene_cuts_;
   u16 number_ = 0;

@@ -1,26 +1,25 @@
 #include "api/frame_decoder.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cassert>
-
-#include "predict/mv_code.h"
 
 namespace tpc {
 namespace {
 
-Slicing slicing_of(const FrameInfo& info) { return {info.format, field_count(info.format, info.fields)}; }
+// For one frame, so that its time stays bounded.
+constexpr int kMostReplays = 8;
 
 }  // namespace
 
 FrameDecoder::FrameDecoder(const Header& header, const MethodTraits& traits, CodePath path, int threads)
     : info_(header.info),
-      path_(path),
+      traits_(traits),
       workers_(threads, Slicing::most_slices(info_.format)),
       packer_(info_.format, path),
-      method_(traits.make_decoder({info_.format, path, workers_.count()})),
+      loop_(info_.format, traits, path, workers_),
       table_(Slicing::most_slices(info_.format)),
-      last_frame_(max_frame_size(info_.format)) {}
+      last_frame_(2 * max_frame_size(info_.format)),
+      replay_table_(Slicing::most_slices(info_.format)) {}
 
 bool FrameDecoder::suits(const Header& header) const {
   const FrameInfo& info = header.info;
@@ -34,7 +33,7 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
   DecodedFrame result;
   result.cut = frame.size() < info.size;
   result.damage = table_.fill(header, frame, slicing_of(info).count());
-  // The first group is the head, so damage leaves either the whole picture or nothing.
+  // The first group holds the head, so damage leaves either the whole picture or nothing.
   if (!result.damage.ok() && table_.empty() && last_header_) {
     result.repeated = repeat(picture).ok();
     result.drifting = info.floor_size > 0;
@@ -44,116 +43,124 @@ DecodedFrame FrameDecoder::decode(const Header& header, Bytes frame, const Pictu
   last_size_ = static_cast<size_t>(table_.end() - frame.data());
   assert(last_size_ <= last_frame_.size());
   std::copy_n(frame.data(), last_size_, last_frame_.data());
+
+  if (backlog_.size() > 0) {
+    patched_ |= backlog_.patch(header, frame, [&](const Header& late) {
+      return suits(late) && traits_.check(late.info.format, late.coding).ok();
+    });
+    catch_up();
+  }
+  recall(header);
+  note_in_backlog(header, result.damage.ok() ? frame : frame.first(last_size_));
   last_header_ = header;
 
-  const u8* base_layer_end = frame.data() + std::min(info.floor_size, last_size_);
-  take_reference(header);
-  bool valid = true;
-  if (header.coding.tools == ToolSet::tree) {
-    decode_tree(header, base_layer_end, picture);
-  } else {
-    valid = decode_basic(header, base_layer_end, picture);
-  }
-  if (info.floor_size > 0) reference_tools_ = header.coding.tools;
-
-  if (!valid && result.damage.ok()) result.damage = kImpossibleLayer;
-  result.drifting = !drift_.follow(info, valid && info.floor_size > 0 && last_size_ >= info.floor_size);
+  const Outcome outcome = decode_and_keep(header, frame, table_, packer_.destination(picture));
+  packer_.pack(picture, workers_);
+  if (!outcome.valid && result.damage.ok()) result.damage = kImpossibleLayer;
+  result.drifting = !outcome.exact;
   result.incomplete = !drift_.complete();
   return result;
 }
 
-// Gives the reference to the frame's tools, if the others have it.
-void FrameDecoder::take_reference(const Header& header) {
-  const FrameInfo& info = header.info;
-  const ToolSet tools = header.coding.tools;
-  if (tools == ToolSet::tree) {
-    if (!tree_) tree_.emplace(info.format, path_, workers_);
-    tree_->rebuilder().set_fields(slicing_of(info).fields());
-  } else if (!predictor_ && (info.predicted || info.floor_size > 0)) {
-    predictor_.emplace(info.format, path_, workers_);
-  }
-  if (!info.predicted || tools == reference_tools_ || !predictor_) return;
-  if (handover_.components()[0].data == nullptr) handover_ = ComponentStore(info_.format);
-  tree::Rebuilder& rebuilder = tree_->rebuilder();
-  if (tools == ToolSet::tree) {
-    predictor_->store_reference(handover_.components());
-    rebuilder.load_reference(handover_.components());
+void FrameDecoder::recall(const Header& header) {
+  if (!header.link.recall) return;
+  const Slot& slot = slots_[*header.link.recall];
+  if (slot.number) {
+    loop_.load(slot.picture);
   } else {
-    rebuilder.store(rebuilder.reference(), handover_.components());
-    predictor_->load_reference(handover_.components());
+    loop_.clear();
   }
+  drift_.recall(header.info.number, slot.exact && slot.number == header.link.recalled_number);
 }
 
-void FrameDecoder::decode_tree(const Header& header, const u8* base_layer_end, const Picture& picture) {
-  const bool shows_base_layer = base_layer_end == table_.end();
-  tree_->decode(header, table_, shows_base_layer, packer_.destination(picture));
-  packer_.pack(picture, workers_);
-  if (shows_base_layer || header.info.floor_size == 0) return;
-  table_.keep_before(base_layer_end);
-  tree_->decode(header, table_, true, {});
-}
-
-bool FrameDecoder::decode_basic(const Header& header, const u8* base_layer_end, const Picture& picture) {
+FrameDecoder::Outcome FrameDecoder::decode_and_keep(const Header& header, Bytes frame, LayerTable& layers,
+                                                    const Components& shown) {
   const FrameInfo& info = header.info;
-  if (info.predicted || info.floor_size > 0) {
-    predictor_->start(slicing_of(info));
-    predictor_->motion().set_large_blocks(header.large_motion_blocks);
+  const auto size = static_cast<size_t>(layers.end() - frame.data());
+  const bool valid = loop_.decode(header, layers, frame.data() + std::min(info.floor_size, size), shown);
+  const bool base_layer_whole = valid && info.floor_size > 0 && size >= info.floor_size;
+  const bool exact = drift_.follow(info, base_layer_whole);
+  if (header.link.keep) {
+    Slot& slot = slots_[*header.link.keep];
+    loop_.store(slot.picture);
+    slot.number = info.number;
+    slot.exact = exact && base_layer_whole;
   }
-  bool valid = !info.predicted || predict(info);
-  // What lies beyond the base layer is shown and then forgotten.
-  const bool shows_base_layer = base_layer_end == table_.end();
-  if (!shows_base_layer) valid &= draw(header, picture);
-  if (info.floor_size > 0) {
-    table_.keep_before(base_layer_end);
-    valid &= predictor_->rebuild(*method_, header.coding, info.predicted, table_,
-                                 shows_base_layer ? packer_.destination(picture) : Components{});
-    if (shows_base_layer) packer_.pack(picture, workers_);
-  }
-  return valid;
+  return {valid, exact};
 }
 
-bool FrameDecoder::predict(const FrameInfo& info) {
-  const Slicing slicing = slicing_of(info);
-  bool valid = true;
-  std::ranges::fill(predictor_->motion().all(), MotionVector{});
-  for (int slice = 0; slice < slicing.count(); ++slice) {
-    const std::span<const Layer> layers = table_.layers(slice);
-    if (starts_with_mvs(layers)) valid &= read_mvs(layers.front().bytes, predictor_->motion(slice));
+// Moves the checkpoint past the frames that are whole. Then, if the rest are few, builds the reference on it again.
+void FrameDecoder::catch_up() {
+  int whole = 0;
+  while (whole < std::min(backlog_.size(), kMostReplays) && backlog_[whole].whole()) ++whole;
+  int replays = whole;
+  for (int i = whole; i < backlog_.size(); ++i) replays += backlog_[i].missing() ? 0 : 1;
+  const bool mends = (patched_ || whole == backlog_.size()) && replays <= kMostReplays;
+  if (whole == 0 && !mends) return;
+
+  if (!mends) save(set_aside_);
+  restore(checkpoint_);
+  for (int i = 0; i < whole; ++i) {
+    replay(backlog_[0]);
+    backlog_.drop_first();
   }
-  predictor_->predict(Stripe::of(info, slicing.fields()));
-  return valid;
+  if (whole > 0 && backlog_.size() > 0) save(checkpoint_);
+  if (!mends) return restore(set_aside_);
+  for (int i = 0; i < backlog_.size(); ++i) {
+    if (!backlog_[i].missing()) replay(backlog_[i]);
+  }
+  patched_ = false;
 }
 
-bool FrameDecoder::draw(const Header& header, const Picture& picture) {
-  const FrameSamples samples{header.coding, slicing_of(header.info), packer_.destination(picture),
-                             header.info.predicted ? predictor_->prediction() : Components{}};
-  std::atomic<bool> valid = true;
-  workers_.run(samples.slicing.count(), [&](int slice, int worker) {
-    if (!method_->decode_slice(samples, slice, worker, method_layers(table_.layers(slice)))) valid = false;
-  });
-  packer_.pack(picture, workers_);
-  return valid;
+void FrameDecoder::replay(const KeptFrame& frame) {
+  static_cast<void>(replay_table_.fill(frame.header(), frame.bytes(), slicing_of(frame.header().info).count()));
+  recall(frame.header());
+  decode_and_keep(frame.header(), frame.bytes(), replay_table_, {});
+}
+
+// `usable` is the frame without any damaged end.
+void FrameDecoder::note_in_backlog(const Header& header, Bytes usable) {
+  const FrameInfo& info = header.info;
+  const bool follows_on = header.link.repairable && info.predicted && !header.link.recall;
+  if (!follows_on || !backlog_.reaches(info.number)) backlog_.clear();
+  if (backlog_.size() == 0) {
+    const int skipped = last_header_ ? static_cast<u16>(info.number - last_header_->info.number - 1) : 0;
+    const bool after_gap = follows_on && skipped > 0 && skipped < Backlog::kMostFrames;
+    const bool short_of_bytes = std::max(std::min(usable.size(), info.size), header.body_start()) < info.floor_size;
+    if (!after_gap && !(header.link.repairable && short_of_bytes)) return;
+    backlog_.start(static_cast<u16>(info.number - (after_gap ? skipped : 0)));
+    save(checkpoint_);
+    patched_ = false;
+  }
+  backlog_.add(header, usable);
+}
+
+void FrameDecoder::save(State& to) {
+  loop_.save(to.reference);
+  to.drift = drift_;
+}
+
+void FrameDecoder::restore(const State& from) {
+  loop_.restore(from.reference);
+  drift_ = from.drift;
 }
 
 Status FrameDecoder::repeat(const Picture& picture) {
   if (!last_header_) return kNothingToRepeat;
   if (const Status status = check_picture(picture, info_.format); !status.ok()) return status;
-  if (last_header_->coding.tools == ToolSet::tree) {
-    tree_->repeat(packer_.destination(picture));
-    packer_.pack(picture, workers_);
-    return {};
-  }
   static_cast<void>(
       table_.fill(*last_header_, {last_frame_.data(), last_size_}, slicing_of(last_header_->info).count()));
-  draw(*last_header_, picture);
+  loop_.repeat(*last_header_, table_, packer_.destination(picture));
+  packer_.pack(picture, workers_);
   return {};
 }
 
 void FrameDecoder::reset() {
   last_header_.reset();
   drift_ = {};
-  if (predictor_) predictor_->clear();
-  if (tree_) tree_->rebuilder().reference().clear();
+  loop_.clear();
+  backlog_.clear();
+  for (Slot& slot : slots_) slot.number.reset();
 }
 
 }  // namespace tpc

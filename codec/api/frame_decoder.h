@@ -1,17 +1,11 @@
-// Decodes the frames of one size, sampling and method.
+// Decodes the frames of one size, sampling and method: conceals damage, follows drift, and serves live links.
 #pragma once
 
-#include <memory>
-#include <optional>
-
-#include "methods/method.h"
+#include "api/decoding_loop.h"
 #include "picture/packing.h"
 #include "predict/drift.h"
-#include "predict/predictor.h"
-#include "runtime/workers.h"
-#include "stream/layer_table.h"
+#include "stream/backlog.h"
 #include "tpc/decoder.h"
-#include "tree/tree_decoder.h"
 
 namespace tpc {
 
@@ -30,31 +24,50 @@ class FrameDecoder {
   void reset();
 
  private:
-  void take_reference(const Header& header);
+  struct Slot {
+    ComponentStore picture;
+    std::optional<u16> number;  // Of the frame that kept it. Without one it is grey.
+    bool exact = false;
+  };
 
-  // These return false if a layer in the table is impossible.
-  bool decode_basic(const Header& header, const u8* base_layer_end, const Picture& picture);
-  bool predict(const FrameInfo& info);
-  bool draw(const Header& header, const Picture& picture);
+  struct State {
+    DecodingLoop::Saved reference;
+    DriftTracker drift;
+  };
 
-  void decode_tree(const Header& header, const u8* base_layer_end, const Picture& picture);
+  struct Outcome {
+    bool valid;  // No layer was impossible.
+    bool exact;
+  };
+
+  void recall(const Header& header);
+  Outcome decode_and_keep(const Header& header, Bytes frame, LayerTable& layers, const Components& shown);
+
+  void catch_up();
+  void replay(const KeptFrame& frame);
+  void note_in_backlog(const Header& header, Bytes usable);
+  void save(State& to);
+  void restore(const State& from);
 
   FrameInfo info_;
-  CodePath path_;
+  const MethodTraits& traits_;
   Workers workers_;
   Packer packer_;
-  std::unique_ptr<MethodDecoder> method_;
+  DecodingLoop loop_;
   LayerTable table_;
-  std::optional<Predictor> predictor_;        // From the first frame that needs one.
-  std::optional<tree::TreeDecoder> tree_;     // Likewise.
-  ToolSet reference_tools_ = ToolSet::basic;  // Which of the two has the reference.
-  ComponentStore handover_;
   DriftTracker drift_;
 
   // Keeping the last frame costs far less than keeping its picture.
   std::optional<Header> last_header_;
   Buffer<u8> last_frame_;
   size_t last_size_ = 0;
+
+  std::array<Slot, kKeptPictures> slots_;
+  Backlog backlog_;
+  LayerTable replay_table_;
+  bool patched_ = false;  // Since the reference was last mended.
+  State checkpoint_;      // Before the backlog's first frame.
+  State set_aside_;
 };
 
 }  // namespace tpc

@@ -67,7 +67,7 @@ Result<std::vector<u8>> without_plane(Bytes frame, int plane) {
   if (header->info.method != Method::planes) {
     return Status(Error::unsupported, "only the planes method can lose a plane that is not the lowest");
   }
-  if (header->info.floor_size > 0) {
+  if (header->info.floor_size > 0 || header->late_size > 0) {
     return Status(Error::unsupported, "a plane cannot be removed from a frame from which another is predicted");
   }
   return guarded([&] { return copy_without(*header, frame, plane); });

@@ -35,6 +35,8 @@ Result<std::vector<const char*>> ineffective_settings(const EncoderSettings& set
       {has_quality && settings.lossless, "quality has no effect with lossless; turn lossless off"},
       {has_quality && !settings.lossless && rate.bitrate_kbps > 0,
        "quality has no effect while there is a bitrate; set bitrate to 0"},
+      {settings.repairable && !predicts,
+       "repairable has no effect while every frame is a key frame; set key-int-max to 0, or to more than 1"},
       {has_preset && settings.lossless, "speed-preset has no effect with lossless; turn lossless off"},
       {has_preset && settings.method != Method::layered,
        "speed-preset has no effect in this method; use the layered method"},

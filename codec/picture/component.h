@@ -55,6 +55,7 @@ class ComponentStore {
     }
   }
 
+  [[nodiscard]] bool empty() const { return components_[0].data == nullptr; }
   [[nodiscard]] const Components& components() const { return components_; }
 
  private:

@@ -25,6 +25,13 @@ class DriftTracker {
     return exact;
   }
 
+  // The frame with this number predicts from a kept picture, which may be exact.
+  void recall(u16 number, bool exact) {
+    lose();
+    next_number_ = number;
+    exact_ = exact;
+  }
+
   void lose() { exact_ = sweep_whole_ = false; }
 
   // Every part of the picture has been refreshed at least once, though perhaps with losses.

@@ -9,7 +9,9 @@ namespace tpc {
 GroupReader::GroupReader(const Header& header, Bytes frame)
     : header_(header),
       truncated_(frame.size() < header.info.size),
-      rest_(frame.first(std::min(frame.size(), header.info.size)).subspan(header.info.header_size)) {}
+      rest_(frame.first(std::min(frame.size(), header.info.size))) {
+  rest_ = rest_.subspan(std::min(header.body_start(), rest_.size()));
+}
 
 std::optional<Group> GroupReader::next() {
   if (rest_.empty()) return std::nullopt;

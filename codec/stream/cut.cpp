@@ -17,7 +17,10 @@ struct Prefix {
 size_t end_of(Bytes part, Bytes frame) { return static_cast<size_t>(part.data() - frame.data()) + part.size(); }
 
 Prefix longest_prefix(const Header& header, Bytes frame, const CutLimits& limits) {
-  Prefix prefix{header.info.header_size};
+  // Late bytes are of use only whole.
+  if (header.body_start() > std::min({limits.max_size, header.info.size, frame.size()}))
+    return {header.info.header_size};
+  Prefix prefix{header.body_start()};
   HeadTracker head;
   GroupReader groups(header, frame);
   while (const std::optional<Group> group = groups.next()) {
@@ -49,7 +52,7 @@ Prefix longest_prefix(const Header& header, Bytes frame, const CutLimits& limits
 }  // namespace
 
 size_t head_size(const Header& header, Bytes frame) {
-  size_t size = header.info.header_size;
+  size_t size = std::min({header.body_start(), header.info.size, frame.size()});
   const std::optional<Group> group = GroupReader(header, frame).next();
   if (!group) return size;
   HeadTracker head;

@@ -6,7 +6,7 @@
 
 #include "picture/slicing.h"
 #include "runtime/checksum.h"
-#include "stream/fields.h"
+#include "stream/extensions.h"
 
 namespace tpc {
 namespace {
@@ -20,34 +20,6 @@ constexpr size_t kTailChecksumOffset = 10;
 constexpr size_t kSmallestEnvelope = kTailChecksumOffset + sizeof(u32);
 
 constexpr i64 kNoTime = std::numeric_limits<i64>::min();
-constexpr u32 kMaxTerm = std::numeric_limits<i32>::max();
-
-// A decoder skips an unknown extension, unless its tag has this bit.
-constexpr u8 kRequired = 0x80;
-
-enum class Tag : u8 {
-  pixel_aspect = 1,
-  mastering_display = 2,
-  content_light = 3,
-  duration = 4,
-  vbv = 5,
-  base_layer = 6,
-  sweep = 7,
-  wiener = kRequired | 1,
-};
-
-constexpr Status kImpossibleField{Error::damaged, "the frame header has an impossible field"};
-constexpr Status kNewerExtension{Error::newer_version, "the frame needs an extension from a newer format version"};
-
-constexpr u8 flag(bool set, int bit) { return static_cast<u8>((set ? 1 : 0) << bit); }
-constexpr bool has(u8 flags, int bit) { return (flags >> bit & 1) != 0; }
-
-void put_fraction(ByteWriter& out, Fraction fraction) {
-  out.put_varint(fraction.numerator);
-  out.put_varint(fraction.denominator);
-}
-
-Fraction get_fraction(ByteReader& in) { return {in.get_varint(kMaxTerm), in.get_varint(kMaxTerm)}; }
 
 void put_picture(ByteWriter& out, const Header& header) {
   const FrameInfo& info = header.info;
@@ -137,85 +109,6 @@ void get_coding(ByteReader& in, Header& header) {
   coding.bias = in.get<u8>();
 }
 
-template <class Content>
-void put_extension(ByteWriter& out, bool present, Tag tag, const Content& put_content) {
-  if (!present) return;
-  out.put<Tag>(tag);
-  u8* size = out.next();
-  out.put<u8>(0);
-  put_content();
-  *size = static_cast<u8>(out.next() - size - 1);
-}
-
-void put_extensions(ByteWriter& out, const Header& header) {
-  const FrameInfo& info = header.info;
-  const Colour& colour = info.format.colour;
-  const Fraction aspect = info.format.pixel_aspect;
-  put_extension(out, aspect != Fraction{1, 1}, Tag::pixel_aspect, [&] { put_fraction(out, aspect); });
-  put_extension(out, colour.mastering_display.has_value(), Tag::mastering_display, [&] {
-    for (const u16 value : colour.mastering_display->chromaticities) out.put<u16>(value);
-    out.put<u32>(colour.mastering_display->max_luminance);
-    out.put<u32>(colour.mastering_display->min_luminance);
-  });
-  put_extension(out, colour.content_light.has_value(), Tag::content_light, [&] {
-    out.put<u16>(colour.content_light->max_content);
-    out.put<u16>(colour.content_light->max_frame_average);
-  });
-  put_extension(out, info.timing.duration.has_value(), Tag::duration,
-                [&] { out.put_varint(static_cast<u64>(info.timing.duration->count())); });
-  put_extension(out, info.vbv_ms > 0, Tag::vbv, [&] { out.put_varint(info.vbv_ms); });
-  put_extension(out, header.referenced || info.floor_size > 0, Tag::base_layer, [&] {
-    out.put<u32>(info.floor_size);
-    out.put<u16>(header.reserve);
-  });
-  put_extension(out, info.sweep_length > 0, Tag::sweep, [&] {
-    out.put<u16>(info.sweep_position);
-    out.put<u16>(info.sweep_length);
-  });
-  put_extension(out, header.coding.tree.wiener, Tag::wiener,
-                [&] { out.put<u32>(header.coding.tree.wiener_strengths); });
-}
-
-// Bytes after the known content of an extension are for later versions.
-Status get_extension(u8 tag, ByteReader in, Header& header) {
-  FrameInfo& info = header.info;
-  Colour& colour = info.format.colour;
-  if ((tag & kRequired) != 0 && info.version == 1) return kNewerExtension;
-  switch (static_cast<Tag>(tag)) {
-    case Tag::pixel_aspect:
-      info.format.pixel_aspect = get_fraction(in);
-      break;
-    case Tag::mastering_display:
-      colour.mastering_display = {in.get<std::array<u16, 8>>(), in.get<u32>(), in.get<u32>()};
-      break;
-    case Tag::content_light:
-      colour.content_light = {in.get<u16>(), in.get<u16>()};
-      break;
-    case Tag::duration:
-      info.timing.duration = Time(in.get_varint());
-      break;
-    case Tag::vbv:
-      info.vbv_ms = in.get_varint(kMaxTerm);
-      break;
-    case Tag::base_layer:
-      info.floor_size = in.get<u32>();
-      header.reserve = in.get<u16>();
-      break;
-    case Tag::sweep:
-      info.sweep_position = in.get<u16>();
-      info.sweep_length = in.get<u16>();
-      if (info.sweep_position >= info.sweep_length) in.fail();
-      break;
-    case Tag::wiener:
-      header.coding.tree.wiener = true;
-      header.coding.tree.wiener_strengths = in.get<u32>();
-      break;
-    default:
-      if ((tag & kRequired) != 0) return kNewerExtension;
-  }
-  return in.failed() ? kImpossibleField : Status();
-}
-
 // Returns the header's bytes without the checksum.
 Result<Bytes> open_envelope(Bytes frame) {
   const size_t known = std::min(frame.size(), kSyncWord.size());
@@ -247,19 +140,22 @@ Status check_fields(const Header& header) {
   if (const Status format = check_format(info.format); !format.ok()) {
     return format.error() == Error::too_large ? format : kImpossibleField;
   }
-  if (info.size > max_frame_size(info.format)) {
+  if (const size_t most = max_frame_size(info.format); info.size > most + header.late_size || header.late_size > most) {
     return {Error::too_large, "the frame claims more bytes than any picture of its size can need"};
   }
   const Coding& coding = header.coding;
   const bool possible = info.size >= info.header_size &&
-                        (info.floor_size == 0 || info.floor_size >= info.header_size) &&
+                        (info.floor_size == 0 || info.floor_size >= header.body_start()) &&
                         coding.step.code <= StepCode::kMax && !(coding.lapped && info.predicted) &&
                         (coding.tools == ToolSet::basic ||
                          (info.version >= 2 && coding.method == Method::layered && !coding.lossless && !coding.lapped));
-  return possible ? Status() : kImpossibleField;
+  const bool links = (!header.link.present() || info.floor_size > 0) && (!header.link.recall || info.predicted);
+  return possible && links ? Status() : kImpossibleField;
 }
 
-int lowest_version(const Header& header) { return header.coding.tools == ToolSet::tree ? 2 : 1; }
+int lowest_version(const Header& header) {
+  return header.coding.tools == ToolSet::tree || header.link.present() || header.late_size > 0 ? 2 : 1;
+}
 
 void seal(std::span<u8> header) {
   const size_t content = header.size() - sizeof(u32);
@@ -315,16 +211,12 @@ Result<Header> read_header(Bytes frame) {
   get_picture(in, header);
   get_coding(in, header);
   info.format.frame_rate = get_fraction(in);
-  while (!in.rest().empty()) {
-    const u8 tag = in.get<u8>();
-    const Bytes extension = in.get_bytes(in.get<u8>());
-    if (in.failed()) break;
-    if (const Status status = get_extension(tag, ByteReader(extension), header); !status.ok()) return status;
-  }
-  if (in.failed()) return kImpossibleField;
+  if (const Status status = get_extensions(in, header); !status.ok()) return status;
   if (const Status status = check_fields(header); !status.ok()) return status;
   return header;
 }
+
+u32 stated_tail_checksum(Bytes header) { return load<u32>(&header[kTailChecksumOffset]); }
 
 void restate_length(std::span<u8> header, size_t frame_size, u32 tail_checksum) {
   store(&header[kLengthOffset], static_cast<u32>(frame_size));

@@ -17,7 +17,7 @@ class LayerTable {
   // `frame`.
   Status fill(const Header& header, Bytes frame, int slices) {
     std::ranges::fill(counts_, 0);
-    end_ = frame.data() + header.info.header_size;
+    end_ = frame.data() + std::min({header.body_start(), header.info.size, frame.size()});
     empty_ = true;
     divisible_ = header.divisible_layers();
     return for_each_layer(header, frame, [&](const Layer& layer) {

@@ -16,6 +16,11 @@ void FinePicture::clear() const {
   for (const RasterStore<i16>& store : stores_) store.clear();
 }
 
+void FinePicture::copy(const FinePicture& from) {
+  for (size_t c = 0; c < stores_.size(); ++c) stores_[c].copy(from.stores_[c]);
+  fields_ = from.fields_;
+}
+
 void FinePicture::load(const SampleKernels& kernels, const Geometry& geometry, int slice,
                        const Components& from) const {
   for (int c = 0; c < geometry.components(); ++c) {

@@ -19,7 +19,12 @@ class FinePicture {
     return stores_[component].field(index, geometry.height(component));
   }
 
+  // How many fields it holds. Whoever fills it says so.
+  [[nodiscard]] int fields() const { return fields_; }
+  void set_fields(int fields) { fields_ = fields; }
+
   void clear() const;
+  void copy(const FinePicture& from);
 
   // These work on one slice. load() fills the coded area by repeating the picture's last column and row.
   void load(const SampleKernels& kernels, const Geometry& geometry, int slice, const Components& from) const;
@@ -30,6 +35,7 @@ class FinePicture {
 
  private:
   std::array<RasterStore<i16>, 3> stores_;
+  int fields_ = 1;
 };
 
 }  // namespace tpc::tree

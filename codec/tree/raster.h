@@ -45,6 +45,9 @@ class RasterStore {
     return {whole_.row(index * height), whole_.stride, whole_.width, height};
   }
 
+  void copy(const RasterStore& same_size) const {
+    std::copy_n(same_size.elements_.data(), elements_.size(), elements_.data());
+  }
   void clear() const { std::fill_n(elements_.data(), elements_.size(), T{}); }
 
  private:

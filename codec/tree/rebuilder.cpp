@@ -23,17 +23,11 @@ Rebuilder::Rebuilder(const VideoFormat& format, CodePath path, const Workers& wo
       reference_(format),
       work_(format) {}
 
-void Rebuilder::set_fields(int fields) {
-  if (fields == geometry_.fields()) return;
-  geometry_ = {format_, fields};
-  reference_.clear();
-}
-
 void Rebuilder::start(const Header& header) {
   set_fields(field_count(format_, header.info.fields));
   coding_ = header.coding;
-  predicted_ = header.info.predicted;
-  stripe_ = predicted_ ? Stripe::of(header.info, geometry_.fields()) : Stripe{};
+  has_reference_ = header.info.predicted && reference_.fields() == geometry_.fields();
+  stripe_ = header.info.predicted ? Stripe::of(header.info, geometry_.fields()) : Stripe{};
   weights_.set_overlap(coding_.tree.overlap);
   filter_.start(geometry_, coding_, stripe_.bottom);
 }
@@ -42,13 +36,13 @@ void Rebuilder::predict(int slice) const {
   for (int c = 0; c < geometry_.components(); ++c) {
     const Rows rows = geometry_.rows(slice, c);
     const Raster<i16> samples = work_.field(geometry_, c, rows.field);
-    if (predicted_) {
+    if (has_reference_) {
       work_.copy(geometry_, slice, c, reference_);
     } else {
       fill_grey(samples, rows.top, rows.bottom);
     }
     Compensator(window_kernels_, weights_, geometry_, slice, c, coding_.tree.level_shift,
-                predicted_ ? &reference_ : nullptr, work_)
+                has_reference_ ? &reference_ : nullptr, work_)
         .add_all(motion(slice));
     const int shift = geometry_.sampling().shift_y(c);
     fill_grey(samples, std::max(rows.top, stripe_.top >> shift), std::min(rows.bottom, stripe_.bottom >> shift));
@@ -61,8 +55,9 @@ void Rebuilder::add_residual(int slice, const Forest& forest, int missing_planes
 }
 
 void Rebuilder::finish(u32 wiener_strengths, FinePicture& to, const Components& shown) {
+  if (wiener_strengths == 0) std::swap(work_, to);
+  to.set_fields(geometry_.fields());
   if (wiener_strengths == 0) {
-    std::swap(work_, to);
     if (shown[0].data != nullptr) store(to, shown);
     return;
   }
@@ -79,14 +74,16 @@ void Rebuilder::finish(u32 wiener_strengths, FinePicture& to, const Components& 
   });
 }
 
-void Rebuilder::load_reference(const Components& from) const {
+void Rebuilder::load_reference(const Components& from, int fields) {
+  set_fields(fields);
+  reference_.set_fields(fields);
   workers_.run(geometry_.slices(),
                [&](int slice, int /*worker*/) { reference_.load(sample_kernels_, geometry_, slice, from); });
 }
 
 void Rebuilder::store(const FinePicture& picture, const Components& to) const {
-  workers_.run(geometry_.slices(),
-               [&](int slice, int /*worker*/) { picture.store(sample_kernels_, geometry_, slice, to); });
+  const Geometry own(format_, picture.fields());
+  workers_.run(own.slices(), [&](int slice, int /*worker*/) { picture.store(sample_kernels_, own, slice, to); });
 }
 
 }  // namespace tpc::tree

@@ -14,8 +14,7 @@ class Rebuilder {
  public:
   Rebuilder(const VideoFormat& format, CodePath path, const Workers& workers);
 
-  // The reference turns grey if the number of fields changes.
-  void set_fields(int fields);
+  void set_fields(int fields) { geometry_ = {format_, fields}; }
   void start(const Header& header);
 
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
@@ -36,7 +35,7 @@ class Rebuilder {
   void finish(u32 wiener_strengths, FinePicture& to, const Components& shown = {});
 
   // Between the reference and samples of the video's own depth.
-  void load_reference(const Components& from) const;
+  void load_reference(const Components& from, int fields);
   void store(const FinePicture& picture, const Components& to) const;
 
  private:
@@ -54,7 +53,7 @@ class Rebuilder {
 
   // Of the current frame.
   Coding coding_;
-  bool predicted_ = false;
+  bool has_reference_ = false;  // Otherwise it counts as grey.
   Stripe stripe_;
 };
 

@@ -203,8 +203,7 @@ u32 TreeCoder::choose_wiener_strengths(const Header& header) {
 }
 
 void TreeCoder::load_reference(const Components& from, const Slicing& slicing) {
-  rebuilder_.set_fields(slicing.fields());
-  rebuilder_.load_reference(from);
+  rebuilder_.load_reference(from, slicing.fields());
 }
 
 }  // namespace tpc::tree

@@ -56,6 +56,12 @@ void expect_no_allocation(const VideoFormat& format, const EncoderSettings& sett
 TEST(Allocation, NoneAfterTheFirstFrame) {
   expect_no_allocation(video(320, 260), {.rate = {.quality = 100}, .threads = 2});
   expect_no_allocation(video(320, 260, PixelFormat::gray16), {.lossless = true});
+  for (const SpeedPreset preset : {SpeedPreset::veryfast, SpeedPreset::medium}) {
+    expect_no_allocation(video(320, 260), {.rate = {.quality = 100}, .threads = 2, .speed_preset = preset});
+    expect_no_allocation(
+        video(320, 260, PixelFormat::yuy2),
+        {.rate = {.bitrate_kbps = 8000, .base_bitrate_kbps = 900}, .key_int_max = 60, .speed_preset = preset});
+  }
   for (int method = 0; method < kMethodCount; ++method) {
     expect_no_allocation(video(320, 260, PixelFormat::yuy2), {.rate = {.bitrate_kbps = 8000, .base_bitrate_kbps = 900},
                                                               .method = static_cast<Method>(method),

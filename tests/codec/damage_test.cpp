@@ -56,7 +56,10 @@ TEST(Header, SaysWhyItIsRefused) {
   const Data frame = encode(generate(video(64, 64), Pattern::scene));
   const auto error_of = [&](const auto& change) { return inspect(with_header_bytes(frame, change)).status().error(); };
   EXPECT_EQ(inspect(Data(100, 7)).status().error(), Error::not_a_frame);
-  EXPECT_EQ(error_of([](Data& header) { header[4] = 2; }), Error::newer_version);
+  EXPECT_EQ(error_of([](Data& header) { header[4] = 3; }), Error::newer_version);
+  // Version 1 has neither the tree tools nor their extensions.
+  EXPECT_EQ(error_of([](Data& header) { header[34] = 3 << 3; }), Error::damaged);
+  EXPECT_EQ(error_of([](Data& header) { header.insert(header.end(), {0x81, 4, 0, 0, 0, 0}); }), Error::newer_version);
   EXPECT_EQ(error_of([](Data& header) { header.insert(header.end(), {0xC0, 1, 0}); }), Error::newer_version);
   EXPECT_EQ(error_of([](Data& header) { header.insert(header.end(), {0x40, 9, 0}); }), Error::damaged);
   EXPECT_EQ(error_of([](Data& header) { header[9] = 0x7F; }), Error::too_large);

@@ -28,6 +28,22 @@ struct Viewer {
   Image picture;
 };
 
+// These promises hold in both formats.
+class EveryPreset : public testing::TestWithParam<SpeedPreset> {
+ protected:
+  static EncoderSettings with_preset(EncoderSettings settings) {
+    settings.speed_preset = GetParam();
+    return settings;
+  }
+  static Encoder create(const VideoFormat& format, const EncoderSettings& settings) {
+    return must(Encoder::create(format, with_preset(settings)));
+  }
+};
+
+INSTANTIATE_TEST_SUITE_P(, EveryPreset,
+                         testing::Values(SpeedPreset::ultrafast, SpeedPreset::veryfast, SpeedPreset::medium),
+                         [](const auto& each) { return name(each.param); });
+
 TEST(Prediction, IsLosslessInEveryFormatAndSize) {
   for (const PixelFormat pixel_format : all_pixel_formats()) {
     for (const auto& [width, height] : {std::pair{1, 1}, {17, 9}, {70, 261}}) {
@@ -70,10 +86,10 @@ TEST(Prediction, SavesBytesWithEveryMethod) {
 
 // A viewer cut to the base layer sees the reference itself. Another, cut anywhere above it, must see the same whenever
 // it is cut to the base layer too. The source is the judge of the encoder's own reference: drift would pile up.
-TEST(Prediction, AnyCutAboveTheBaseLayerKeepsTheReferenceForAThousandFrames) {
+TEST_P(EveryPreset, AnyCutAboveTheBaseLayerKeepsTheReferenceForAThousandFrames) {
   const VideoFormat format = footage()[0].format;
-  Encoder encoder = must(Encoder::create(
-      format, {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 200}, .threads = 1, .key_int_max = 5000}));
+  Encoder encoder =
+      create(format, {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 200}, .threads = 1, .key_int_max = 5000});
   Viewer steady(format);
   Viewer varying(format);
   Cutter cutter = must(Cutter::create());
@@ -135,20 +151,21 @@ int recovery(const EncoderSettings& settings, Mishap mishap, const VideoFormat& 
   return recovered;
 }
 
-TEST(Prediction, RecoversAtTheNextKeyFrame) {
+TEST_P(EveryPreset, RecoversAtTheNextKeyFrame) {
   for (const Mishap mishap : {Mishap::cut_into_base_layer, Mishap::lost_frame, Mishap::late_join}) {
-    EXPECT_EQ(recovery({.key_int_max = 10}, mishap, video(96, 150), 1), 20);
+    EXPECT_EQ(recovery(with_preset({.key_int_max = 10}), mishap, video(96, 150), 1), 20);
   }
 }
 
 // The scene moves up or down, so that vectors would reach into what is still stale.
-TEST(Prediction, RecoversAfterOneWholeSweep) {
+TEST_P(EveryPreset, RecoversAfterOneWholeSweep) {
   VideoFormat interlaced = video(64, 300, PixelFormat::y444_12);
   interlaced.interlacing = Interlacing::interleaved;
   for (const VideoFormat& format : {video(96, 290), video(48, 70, PixelFormat::yuy2), interlaced}) {
     for (const Mishap mishap : {Mishap::cut_into_base_layer, Mishap::lost_frame, Mishap::late_join}) {
       const int direction = mishap == Mishap::lost_frame ? -1 : mishap == Mishap::late_join ? 1 : 3;
-      EXPECT_EQ(recovery({.key_int_max = 10, .intra_refresh = true}, mishap, format, direction), 30) << format.width;
+      EXPECT_EQ(recovery(with_preset({.key_int_max = 10, .intra_refresh = true}), mishap, format, direction), 30)
+          << format.width;
     }
   }
 }
@@ -201,11 +218,10 @@ TEST(Prediction, ScrollingByWholeSamplesTakesSmallBlocks) {
   EXPECT_EQ(large, (std::vector{false, true, false, false, true}));
 }
 
-// The scene stands still, so any pulse is the refresh's.
-TEST(Prediction, WithRefreshNoFrameExceedsItsBudgetAndQualityIsEven) {
-  const Image image = photograph(video(640, 400), 1);
-  Encoder encoder =
-      must(Encoder::create(image.format, {.rate = {.bitrate_kbps = 600}, .key_int_max = 20, .intra_refresh = true}));
+// The worst and the best PSNR over two sweeps. The scene stands still, so any pulse is the refresh's.
+std::pair<double, double> quality_with_refresh(const Image& image, SpeedPreset preset) {
+  Encoder encoder = must(Encoder::create(
+      image.format, {.rate = {.bitrate_kbps = 600}, .key_int_max = 20, .intra_refresh = true, .speed_preset = preset}));
   Viewer viewer(image.format);
   std::vector<double> qualities;
   for (int i = 0; i < 100; ++i) {
@@ -214,8 +230,20 @@ TEST(Prediction, WithRefreshNoFrameExceedsItsBudgetAndQualityIsEven) {
     viewer.show(frame);
     if (i >= 60) qualities.push_back(psnr(viewer.picture, image));
   }
-  EXPECT_LT(std::ranges::max(qualities) - std::ranges::min(qualities), 1);
-  EXPECT_GT(std::ranges::min(qualities), psnr(decode(encode(image, at_bitrate(3000))), image));
+  return {std::ranges::min(qualities), std::ranges::max(qualities)};
+}
+
+TEST(Prediction, WithRefreshNoFrameExceedsItsBudgetAndQualityIsEven) {
+  const Image image = photograph(video(640, 400), 1);
+  const auto [worst, best] = quality_with_refresh(image, SpeedPreset::ultrafast);
+  EXPECT_LT(best - worst, 1);
+  EXPECT_GT(worst, psnr(decode(encode(image, at_bitrate(3000))), image));
+  // Format 2 sharpens further between two visits of the stripe, so it has further to fall.
+  for (const SpeedPreset preset : {SpeedPreset::veryfast, SpeedPreset::medium}) {
+    const auto [own_worst, own_best] = quality_with_refresh(image, preset);
+    EXPECT_LT(own_best - own_worst, 1.5);
+    EXPECT_GT(own_worst, best + 1);
+  }
 }
 
 TEST(Prediction, EveryFourthFrameIsLargerOnlyWhereTheBufferHasRoom) {
@@ -235,11 +263,10 @@ TEST(Prediction, EveryFourthFrameIsLargerOnlyWhereTheBufferHasRoom) {
   EXPECT_LT(fourth_over_others(200), 1.15);
 }
 
-TEST(Prediction, TheBitrateHoldsOverTheBuffer) {
+TEST_P(EveryPreset, TheBitrateHoldsOverTheBuffer) {
   const VideoFormat format = footage()[0].format;
   for (const std::uint32_t vbv_ms : {0, 100, 2000}) {
-    Encoder encoder =
-        must(Encoder::create(format, {.rate = {.bitrate_kbps = 480}, .key_int_max = 25, .vbv_ms = vbv_ms}));
+    Encoder encoder = create(format, {.rate = {.bitrate_kbps = 480}, .key_int_max = 25, .vbv_ms = vbv_ms});
     Cutter same_rate = must(Cutter::create({.bitrate_kbps = 480}));
     Cutter half_rate = must(Cutter::create({.bitrate_kbps = 240}));
     const i64 capacity = i64{60} * (vbv_ms == 0 ? 500 : vbv_ms);
@@ -262,10 +289,10 @@ TEST(Prediction, TheBitrateHoldsOverTheBuffer) {
   }
 }
 
-TEST(Prediction, KeyFramesComeOnTimeOnRequestAndAtASceneCut) {
+TEST_P(EveryPreset, KeyFramesComeOnTimeOnRequestAndAtASceneCut) {
   const VideoFormat format = footage()[0].format;
   const Image other = photograph(format, 1);
-  Encoder encoder = must(Encoder::create(format, {.key_int_max = 8}));
+  Encoder encoder = create(format, {.key_int_max = 8});
   std::vector<int> bases;
   for (int i = 0; i < 24; ++i) {
     const Data frame = encode(encoder, i < 14 ? footage_at(i) : other, {.force_base = i == 11});
@@ -274,9 +301,9 @@ TEST(Prediction, KeyFramesComeOnTimeOnRequestAndAtASceneCut) {
   EXPECT_EQ(bases, (std::vector{0, 8, 11, 14, 22}));
 }
 
-TEST(Prediction, AStillPictureCostsItsHeaderAndAChangeIsNotMissed) {
+TEST_P(EveryPreset, AStillPictureCostsItsHeaderAndAChangeIsNotMissed) {
   Image image = photograph(video(1920, 1080));
-  Encoder encoder = must(Encoder::create(image.format, {.key_int_max = 60}));
+  Encoder encoder = create(image.format, {.key_int_max = 60});
   Viewer viewer(image.format);
   const auto next_size = [&] {
     const Data frame = encode(encoder, image);

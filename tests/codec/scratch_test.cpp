@@ -100,6 +100,17 @@ TEST(Scratch, NeverShowsInTheLayeredMethod) {
   }
 }
 
+TEST(Scratch, NeverShowsInTheTreeTools) {
+  for (const VideoFormat& format :
+       {video(203, 141), video(17, 9, PixelFormat::rgb), video(129, 70, PixelFormat::i422_12)}) {
+    expect_independent_of_poison(format, {.key_int_max = 9, .speed_preset = SpeedPreset::veryfast});
+    expect_independent_of_poison(format, {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 400},
+                                          .key_int_max = 3,
+                                          .intra_refresh = true,
+                                          .speed_preset = SpeedPreset::medium});
+  }
+}
+
 TEST(Scratch, NeverShowsInThePapersMethods) {
   for (const Method method : {Method::diagonal, Method::truncated, Method::planes, Method::clusters})
     expect_independent_of_poison(video(75, 141), {.method = method, .key_int_max = 3});

@@ -34,7 +34,14 @@ std::vector<std::pair<VideoFormat, EncoderSettings>> cases() {
       {video(90, 270, PixelFormat::nv12), {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 400}, .key_int_max = 60}},
       {video(70, 140, PixelFormat::bgrx), {.lossless = true, .key_int_max = 3, .intra_refresh = true}},
       {video(70, 140, PixelFormat::i422_12), {.rate = {.bitrate_kbps = 900}, .key_int_max = 60}},
-      {interlaced, {.key_int_max = 60}}};
+      {interlaced, {.key_int_max = 60}},
+      {video(201, 390), {.rate = {.bitrate_kbps = 900}, .key_int_max = 60, .speed_preset = SpeedPreset::veryfast}},
+      {video(90, 270, PixelFormat::nv12),
+       {.rate = {.bitrate_kbps = 900, .base_bitrate_kbps = 400},
+        .key_int_max = 3,
+        .intra_refresh = true,
+        .speed_preset = SpeedPreset::medium}},
+      {interlaced, {.key_int_max = 60, .speed_preset = SpeedPreset::medium}}};
   for (int method = 1; method < kMethodCount; ++method) {
     all.push_back({video(70, 140), {.method = static_cast<Method>(method), .key_int_max = 60}});
   }

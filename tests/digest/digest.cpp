@@ -41,6 +41,9 @@ void print_digests() {
     print_digest("bitrate", format, at_bitrate(1500));
     print_digest("lossless", format, {.lossless = true});
     print_digest("predicted", format, {.key_int_max = 60});
+    print_digest("veryfast", format,
+                 {.rate = {.bitrate_kbps = 600}, .key_int_max = 60, .speed_preset = SpeedPreset::veryfast});
+    print_digest("medium", format, {.rate = {.quality = 50}, .key_int_max = 60, .speed_preset = SpeedPreset::medium});
   }
   for (int number = 0; number < kMethodCount; ++number) {
     const auto method = static_cast<Method>(number);

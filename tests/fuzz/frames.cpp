@@ -5,6 +5,7 @@
 #include "fuzz/fuzz.h"
 #include "runtime/checksum.h"
 #include "stream/body.h"
+#include "tpc/repair.h"
 
 extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t max_size);
 
@@ -23,6 +24,11 @@ void mend(std::span<u8> frame, bool keep_length) {
   restate_length(frame.first(header_size), length, 0);
   const Result<Header> header = read_header(frame);
   if (!header.ok()) return;
+  if (header->late_size > 0 && header->body_start() <= frame.size()) {
+    // The extension comes last, just before the header's own checksum.
+    store(&frame[header_size - 2 * sizeof(u32)], checksum(frame.subspan(header_size, header->late_size)));
+    restate_length(frame.first(header_size), length, 0);
+  }
   GroupReader groups(*header, frame);
   while (const std::optional<Group> group = groups.next()) {
     if (group->whole) {
@@ -57,11 +63,29 @@ size_t mutate(std::span<u8> room, size_t size, std::minstd_rand& random) {
     frame.resize(room.size() - start - after.size());
     frame.resize(LLVMFuzzerMutate(frame.data(), chosen.size(), frame.size()));
   } else {
-    mutate_in_place(std::span(frame).first(kind < 3 ? std::min<size_t>(frame.size(), 64) : frame.size()), random);
+    mutate_in_place(std::span(frame).first(kind < 3 ? std::min<size_t>(frame.size(), 80) : frame.size()), random);
   }
   mend(frame, random() % 4 == 0);
   std::ranges::copy(after, std::ranges::copy(frame, room.data() + start).out);
   return start + frame.size() + after.size();
+}
+
+// The presets take turns. A picture is kept and recalled, and one frame is lost and one cut short before their repairs.
+Data live_link_seed(int first_preset) {
+  const VideoFormat format = video(33, 18);
+  Encoder encoder = test::must(Encoder::create(format, {.threads = 1, .key_int_max = 9, .repairable = true}));
+  test::Frames frames;
+  for (int i = 0; i < 6; ++i) {
+    require(encoder.set_speed_preset(static_cast<SpeedPreset>((first_preset + i) % kSpeedPresetCount)).ok(),
+            "a preset is known");
+    frames.push_back(
+        test::encode(encoder, test::generate(format, test::Pattern::scene, i),
+                     {.keep = static_cast<u8>(i == 2 ? 1 : 0), .recall = static_cast<u8>(i == 5 ? 1 : 0)}));
+  }
+  const Data shorter = test::cut_to(frames[2], {frames[2].size() - 9});
+  const Data carrier =
+      test::must(with_repairs(frames[4], std::array{Repair{frames[1], 0}, Repair{frames[2], shorter.size()}}));
+  return test::end_to_end({frames[0], shorter, frames[3], carrier, frames[5]});
 }
 
 }  // namespace
@@ -91,6 +115,15 @@ std::vector<Data> stream_seeds() {
     }
     add(video(24, 136), {.rate = {.quality = 30}, .method = method, .key_int_max = 2, .intra_refresh = true}, 4);
   }
+  for (const SpeedPreset preset : {SpeedPreset::veryfast, SpeedPreset::medium}) {
+    for (const VideoFormat& format : {described, video(70, 34), video(16, 16, PixelFormat::gray16),
+                                      video(9, 9, PixelFormat::rgb), video(33, 18, PixelFormat::i422_10)}) {
+      add(format, {.speed_preset = preset}, 1);
+      add(format, {.rate = {.base_bitrate_kbps = 40}, .key_int_max = 9, .speed_preset = preset}, 3);
+    }
+    add(video(24, 136), {.rate = {.quality = 30}, .key_int_max = 2, .intra_refresh = true, .speed_preset = preset}, 4);
+  }
+  for (int first = 0; first < kSpeedPresetCount; ++first) streams.push_back(live_link_seed(first));
   // Vectors can reach beyond the window of half samples only in a tall picture.
   test::Frames tall = test::encode_scene(video(16, 500), 3, {.rate = {.quality = 10}, .threads = 1, .key_int_max = 9});
   tall[2] = test::with_header(tall[2], [](Header& header) { header.large_motion_blocks = true; });

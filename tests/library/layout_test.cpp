@@ -75,6 +75,13 @@ TEST_F(Layout, OfEncodingAndDecoding) {
   EXPECT_EQ(layout(&D::cut, &D::damage, &D::repeated, &D::drifting), (Numbers{0, 8, 24, 25, 64}));
 }
 
+TEST_F(Layout, OfFieldsTakenFromReservedWords) {
+  EXPECT_EQ(layout(&FrameInfo::version), (Numbers{296, 304}));
+  EXPECT_EQ(layout(&EncoderSettings::speed_preset, &EncoderSettings::repairable), (Numbers{224, 225, 232}));
+  EXPECT_EQ(layout(&FrameOptions::picture_lost, &FrameOptions::keep, &FrameOptions::recall),
+            (Numbers{96, 97, 98, 104}));
+}
+
 TEST_F(Layout, OfCutting) {
   EXPECT_EQ(layout(&CutLimits::max_size, &CutLimits::drop_planes), (Numbers{0, 8, 48}));
   using F = CutFrame;

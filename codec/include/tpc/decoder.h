@@ -34,7 +34,8 @@ struct DecodedFrame {
   bool incomplete = false;
 };
 
-// One thread at a time may call a decoder. It allocates only when the size, format or method changes.
+// One thread at a time may call a decoder. It allocates only when the size, format, method or speed preset changes, and
+// for the kept pictures and repairs of a live link.
 class TPC_API Decoder {
  public:
   static Result<Decoder> create(const DecoderSettings& settings = {});

@@ -57,6 +57,9 @@ struct EncoderSettings {
 
   Reserved<15> reserved{};
   SpeedPreset speed_preset = SpeedPreset::ultrafast;
+  // A decoder that gets a frame incomplete waits for its repair, as <tpc/repair.h> says. It needs prediction, and makes
+  // every preset format 2.
+  bool repairable = false;
 };
 
 // For each setting that the others make ineffective, a sentence that says so and what to change.
@@ -75,6 +78,12 @@ struct FrameOptions {
   // has been sent. Without it, a key frame follows, but a second one only after a second, and further ones two
   // seconds apart.
   bool picture_lost = false;
+
+  // These name slots from 1 to kKeptPictures, or 0 for none. They need prediction, and make the frame format 2. A
+  // sender keeps a picture now and then. After an outage it recalls one that the viewer is known to have, with no key
+  // frame.
+  std::uint8_t keep = 0;    // Both ends keep this frame's reference there, unless the frame is skipped.
+  std::uint8_t recall = 0;  // Predict from that slot. If the frame is skipped, this holds for the next.
 };
 
 // Why a frame is a key frame.
@@ -102,7 +111,8 @@ struct EncodedFrame {
   KeyFrameReason key_frame_reason = KeyFrameReason::none;
 };
 
-// One thread at a time may call an encoder. After the first frame it allocates nothing.
+// One thread at a time may call an encoder. After the first frame it allocates nothing, but for a new speed preset or
+// slot.
 class TPC_API Encoder {
  public:
   static Result<Encoder> create(const VideoFormat& format, const EncoderSettings& settings = {});

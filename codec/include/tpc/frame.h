@@ -21,6 +21,7 @@ using Bytes = std::span<const std::uint8_t>;
 using Time = std::chrono::nanoseconds;
 
 inline constexpr std::size_t kMaxHeaderSize = 255;
+inline constexpr int kKeptPictures = 4;  // The slots of FrameOptions::keep.
 inline constexpr int kNewestFormat = 2;  // In this release.
 
 // How coefficients become layers. These numbers are written to streams.

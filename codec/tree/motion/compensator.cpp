@@ -50,8 +50,8 @@ void Compensator::add_all(const SliceCells& cells) {
     for (int x = 0; x < cells.field.width;) {
       const MotionCell& cell = cells.field(x, y);
       const int side = 1 << (cell.size - kCellSize);
-      // The share of a block that does not move is zero.
-      if ((y % side == 0 || y == first_row) && (cell.flat || cell.mv != MotionVector{})) {
+      // The share of a block is zero if it does not move, or if the reference is grey.
+      if ((y % side == 0 || y == first_row) && (cell.flat || (cell.mv != MotionVector{} && reference_.width > 0))) {
         const Placed placed = place({x, y & -side, cell.size});
         const i16 level = cell.flat ? clamp_fine(cells.levels(x, y)[component_] * (1 << level_shift_)) : i16{0};
         kernels_.add(cell.flat ? Fetch{.filter = Fetch::Filter::flat, .level = level} : fetch(placed, cell.mv),

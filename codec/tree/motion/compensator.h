@@ -32,7 +32,7 @@ class WindowWeights {
 // Works on one component of one slice.
 class Compensator {
  public:
-  // A key frame has no reference, which counts as a grey one.
+  // A null reference is a grey one.
   Compensator(const WindowKernels& kernels, const WindowWeights& weights, const Geometry& geometry, int slice,
               int component, int level_shift, const FinePicture* reference, const FinePicture& sums);
 
