@@ -14,7 +14,8 @@ import numpy as np
 
 import edits
 import product
-from decoder import Decoder, Picture
+from conventions import Picture
+from decoder import Decoder
 from header import Header
 
 FORMATS = """I420 YV12 NV12 Y42B YUY2 UYVY Y444 GRAY8 RGB BGR RGBx BGRx I420_10LE I422_10LE Y444_10LE I420_12LE

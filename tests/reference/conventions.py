@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 # Every array is wide enough to compute exactly, so a value wraps only where `wrap` says so.
 Array = NDArray[np.int64]
+# The samples of each component.
+Picture = list[Array]
 
 
 class Invalid(Exception):

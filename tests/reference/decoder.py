@@ -2,18 +2,11 @@
 
 import numpy as np
 
-from body import VECTOR_PLANE, Layer, read_body
-from conventions import Array, Invalid, divide_up
+from body import Layer, read_body, within_base_layer
+from conventions import Invalid, Picture
 from header import YCOCG, Header
-from layered import decode_field
-from prediction import predict, read_mvs
-
-# The samples of each component.
-Picture = list[Array]
-
-
-def mid_grey(header: Header) -> Picture:
-    return [np.full(header.shape(component), 1 << (component.depth - 1), np.int64) for component in header.components]
+from links import GREATEST_BACKLOG, Backlog, Entry, distance, read_patches
+from pictures import Reference, as_picture, mid_grey, reconstruct
 
 
 def to_rgb(picture: Picture) -> Picture:
@@ -23,46 +16,14 @@ def to_rgb(picture: Picture) -> Picture:
     return [np.clip(colour, 0, 255) for colour in (blue + co, t + cg, blue)]
 
 
-def field_slices(header: Header, layers: list[Layer], field: int) -> list[tuple[bytes, list[bytes]]]:
-    """For each slice, its layer of vectors, empty if it has none, and the method's layers."""
-    slices = []
-    for index in range(header.slices_in_field()):
-        own = [layer for layer in layers if layer.slice == field * header.slices_in_field() + index]
-        vectors = own.pop(0).data if own and own[0].plane == VECTOR_PLANE else b""
-        slices.append((vectors, [layer.data for layer in own]))
-    return slices
-
-
-def make_prediction(header: Header, layers: list[Layer], reference: Picture) -> Picture:
-    prediction = mid_grey(header)
-    if not header.predicted:
-        return prediction
-    for field in range(header.fields):
-        rows, columns = (divide_up(size, header.motion_block)
-                         for size in header.field_shape(header.components[0], field))
-        in_slice = 128 // header.motion_block
-        vectors = np.concatenate([read_mvs(layer, min(rows - in_slice * index, in_slice), columns)
-                                  for index, (layer, _) in enumerate(field_slices(header, layers, field))])
-        for component, target, source in zip(header.components, prediction, reference):
-            target[field::header.fields] = predict(header, component, source[field::header.fields], vectors)
-    return prediction
-
-
-def make_picture(header: Header, layers: list[Layer], prediction: Picture) -> Picture:
-    picture = mid_grey(header)
-    for field in range(header.fields):
-        slices = [own for _, own in field_slices(header, layers, field)]
-        samples = decode_field(header, slices, [plane[field::header.fields] for plane in prediction])
-        for target, source in zip(picture, samples):
-            target[field::header.fields] = source
-    return picture
-
-
 class Decoder:
     def __init__(self) -> None:
         self.kind: object = None
-        self.reference: Picture = []
+        self.reference: Reference = []
         self.shown: Picture = []
+        self.slots: list[Picture] = []
+        self.backlog: Backlog | None = None
+        self.last_number: int | None = None
 
     def decode(self, frame: bytes) -> Picture | None:
         """Y, U and V, or Y alone, or R, G and B. None if the frame is refused."""
@@ -72,16 +33,57 @@ class Decoder:
             return None
         layers, damaged = read_body(header, frame)
 
-        kind = header.width, header.height, header.components, header.interlacing
-        if kind != self.kind:
-            self.kind, self.reference = kind, mid_grey(header)
+        if header.kind != self.kind:
+            self.kind, self.reference, self.slots = header.kind, mid_grey(header), 4 * [mid_grey(header)]
+            self.backlog = self.last_number = None
         elif damaged and not layers:
             return self.shown
 
-        prediction = make_prediction(header, layers, self.reference)
-        picture = make_picture(header, layers, prediction)
+        self._repair(header, frame)
+        self.reference = self._recall(header, self.reference)
+        if header.link.repairable:
+            self._remember(Entry(header, frame))
+        self.last_number = header.number
+
+        result = reconstruct(header, layers, self.reference)
         if header.base_layer:
-            within = [layer for layer in layers if layer.end <= header.base_layer]
-            self.reference = picture if within == layers else make_picture(header, within, prediction)
+            within = within_base_layer(header, layers)
+            self.reference = result if within == layers else reconstruct(header, within, self.reference)
+        self._keep(header, self.reference)
+        picture = as_picture(header, result)
         self.shown = to_rgb(picture) if header.components == YCOCG else picture
         return self.shown
+
+    def _recall(self, header: Header, reference: Reference) -> Reference:
+        return reference if header.link.recall is None else self.slots[header.link.recall]
+
+    def _keep(self, header: Header, reference: Reference) -> None:
+        if header.link.keep is not None:
+            self.slots[header.link.keep] = as_picture(header, reference)
+
+    def _replay(self, header: Header, layers: list[Layer], reference: Reference) -> Reference:
+        result = reconstruct(header, layers, self._recall(header, reference))
+        self._keep(header, result)
+        return result
+
+    def _repair(self, header: Header, frame: bytes) -> None:
+        """Steps 1 to 3 of "Late bytes"."""
+        if not self.backlog:
+            return
+        for patch in read_patches(header, frame):
+            self.backlog.apply(patch, header)
+        self.reference = self.backlog.catch_up(self._replay) or self.reference
+        if not self.backlog.entries or not self.backlog.admits(header):
+            self.backlog = None
+
+    def _remember(self, entry: Entry) -> None:
+        """Steps 5 and 6."""
+        header, last = entry.header, self.last_number
+        if not self.backlog:
+            if (header.predicted and header.link.recall is None and last is not None
+                    and 2 <= distance(last, header.number) <= GREATEST_BACKLOG):
+                self.backlog = Backlog((last + 1) % 65536, self.reference)
+            elif not entry.whole():
+                self.backlog = Backlog(header.number, self.reference)
+        if self.backlog:
+            self.backlog.join(entry)

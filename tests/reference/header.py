@@ -38,29 +38,57 @@ def _require(allowed: bool, what: str) -> None:
         raise Invalid(f"the header has a wrong {what}")
 
 
+class Options:
+    """Those of the tree tools."""
+
+    def __init__(self, first: int, second: int) -> None:
+        self.set, self.overlap, self.level_shift = first & 3, [0, 8, 16, 32][first >> 2 & 3], first >> 4
+        self.deblocking = second & 3
+        self.flat_blocks, self.small_transforms, self.transform_skip = (bool(second & bit) for bit in (4, 8, 16))
+        self.allowed = self.set < 3 and second < 32
+
+
+@dataclass(frozen=True)
+class Link:
+    repairable: bool = False
+    keep: int | None = None  # Slots.
+    recall: int | None = None
+
+
 class Header:
     """The fields that bear on the picture. Raises Invalid for a frame that is refused."""
 
     def __init__(self, frame: bytes) -> None:
         start = Bytes(frame)
         _require(start.take(4) == b"\x89TPC", "sync word")
-        version, self.size = start.take(2)
+        self.version, self.size = start.take(2)
         _require(6 + 4 <= self.size <= len(frame), "size")
         _require(checksum(frame[:self.size - 4]) == Bytes(frame, self.size - 4).fixed(4), "checksum")
-        _require(version == 1, "version")
+        _require(self.version in (1, 2), "version")
 
         self.base_layer = 0
         self.refresh: tuple[int, int] | None = None
+        self.strengths = self.late_size = self.late_checksum = 0
+        self.link = Link()
+        self.extensions: dict[int, bytes] = {}
         reader = Bytes(frame[:self.size - 4], 6)
         self._read_fields(reader)
+        self.extensions_start = reader.position
         while reader.left():
             tag, size = reader.take(2)
-            self._read_extension(tag, Bytes(reader.take(size)))
-        _require(self.size <= self.length <= self._greatest_length(), "length")
+            self.extensions[tag] = reader.take(size)
+            self._read_extension(tag, Bytes(self.extensions[tag]))
+        self.body_start = self.size + self.late_size
+        _require(self.late_size <= self._greatest_length(), "size of late bytes")
+        _require(self.body_start <= self.length <= self.late_size + self._greatest_length(), "length")
+        _require(self.base_layer >= self.body_start if self.base_layer else 130 not in self.extensions, "base layer")
+        # A change of these makes the reference mid-grey.
+        self.kind = self.width, self.height, self.components, self.interlacing
 
     def _read_fields(self, reader: Bytes) -> None:
         self.length, self.tail_checksum = reader.fixed(4), reader.fixed(4)
-        reader.take(2 + 8)  # number and time
+        self.number = reader.fixed(2)
+        reader.take(8)  # time
         self.width, self.height = reader.fixed(2), reader.fixed(2)
         _require(1 <= self.width <= 16384 and 1 <= self.height <= 16384, "width or height")
         pixel_format, _matrix, _transfer, _primaries, colour, scan, coding = reader.take(7)
@@ -72,16 +100,20 @@ class Header:
         _require(self.interlacing != 3 and scan >> 2 & 3 != 3, "interlacing")
         self.fields = 2 if self.interlacing == 1 or (self.interlacing == 2 and scan & 16) else 1
         _require(coding & 7 == 0, "method, for this decoder")
-        _require(coding >> 3 & 3 == 1, "block size")
+        self.tree = self.version == 2 and coding >> 3 & 3 == 3
+        _require(self.tree or coding >> 3 & 3 == 1, "block size")
         self.lossless, self.lapped, self.predicted = bool(coding & 32), bool(coding & 64), bool(coding & 128)
         _require(not (self.lapped and self.predicted), "lapped")
         self.step_code, self.tilt, self.bias = reader.fixed(2), reader.fixed(1), reader.fixed(1)
         _require(self.step_code <= 5376, "step code")
+        self.step = (256 + (self.step_code & 255)) << (self.step_code >> 8)
+        self.options = Options(self.tilt, self.bias)
+        _require(not self.tree or (self.options.allowed and not self.lossless and not self.lapped), "option")
         frames, seconds = reader.varint(), reader.varint()
         _require(frames < 1 << 31 and 0 < seconds < 1 << 31, "frame rate")
 
     def _read_extension(self, tag: int, content: Bytes) -> None:
-        _require(tag < 128, "extension")
+        _require(tag < 128 or (self.version == 2 and tag in (129, 130, 131)), "extension")
         if tag == 1:
             _require(0 < content.varint() < 1 << 31 and 0 < content.varint() < 1 << 31, "pixel aspect")
         elif tag in (2, 3):
@@ -97,6 +129,15 @@ class Header:
         elif tag == 7:
             self.refresh = content.fixed(2), content.fixed(2)
             _require(self.refresh[0] < self.refresh[1], "refresh")
+        elif tag == 129:
+            self.strengths = content.fixed(4)
+        elif tag == 130:
+            flags = content.fixed(1)
+            content.take(2 if flags & 16 else 0)  # the recalled frame's number
+            _require(flags < 128 and (self.predicted or not flags & 16), "link flag")
+            self.link = Link(bool(flags & 1), flags >> 2 & 3 if flags & 2 else None, flags >> 5 if flags & 16 else None)
+        elif tag == 131:
+            self.late_size, self.late_checksum = content.fixed(4), content.fixed(4)
 
     def _greatest_length(self) -> int:
         fields = 2 if self.interlacing else 1
@@ -115,3 +156,12 @@ class Header:
 
     def slices_in_field(self) -> int:
         return divide_up(divide_up(self.height, self.fields), 128)
+
+    def refreshed_rows(self, component: Component) -> slice | None:
+        """The rows of a field that lie in the stripes of a predicted frame with intra refresh."""
+        if not (self.predicted and self.refresh):
+            return None
+        position, length = self.refresh
+        stripes = divide_up(self.field_shape(self.components[0], 0)[0], 16)
+        rows = 16 >> component.halved_y
+        return slice(position * stripes // length * rows, (position + 1) * stripes // length * rows)

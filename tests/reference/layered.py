@@ -24,9 +24,8 @@ def values(header: Header, state: Slice, dc: bool) -> Array:
     tiles = slice(0, state.dc_tiles) if dc else slice(state.dc_tiles, None)
     width = 32 if dc else value_width(header)
     d = 0 * DIAGONALS if dc else DIAGONALS
-    step = (256 + (header.step_code & 255)) << (header.step_code >> 8)
     w = LAPPED_WEIGHTS[d] if header.lapped else 256
-    q = np.clip((step * w * (256 + header.tilt * d)) >> 16, 256, 1 << (working_depth(header) + 10))
+    q = np.clip((header.step * w * (256 + header.tilt * d)) >> 16, 256, 1 << (working_depth(header) + 10))
 
     p = (state.passes_left + DIAGONALS) // 15
     k = wrap(state.magnitude[tiles] >> p, width)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from conventions import Array, Bits, Invalid, divide_up
+from conventions import Array, Bits, Invalid
 from header import Component, Header
 
 Vector = tuple[int, int]
@@ -101,11 +101,6 @@ def predict(header: Header, component: Component, reference: Array, vectors: Arr
             sample = fractions.quarter(4 * x + vectors[row, column, 0], 4 * y + vectors[row, column, 1])
             total += column_weight * row_weight * sample
     prediction = (total + 128) >> 8
-
-    if header.refresh:
-        position, length = header.refresh
-        rows = divide_up(header.field_shape(header.components[0], 0)[0], 16)
-        first, end = position * rows // length, (position + 1) * rows // length
-        stripe = 16 >> component.halved_y
-        prediction[first * stripe:end * stripe] = 1 << (component.depth - 1)
+    if stripes := header.refreshed_rows(component):
+        prediction[stripes] = 1 << (component.depth - 1)
     return prediction

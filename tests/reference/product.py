@@ -5,8 +5,7 @@ from collections.abc import Callable
 import gi
 import numpy as np
 
-from conventions import Array
-from decoder import Picture
+from conventions import Array, Picture
 
 gi.require_version("Gst", "1.0")
 gi.require_version("GstVideo", "1.0")
