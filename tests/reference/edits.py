@@ -14,19 +14,19 @@ from header import Header
 Edit = Callable[[bytes, Random], bytes]
 
 
-def _fixed(value: int, size: int = 4) -> bytes:
+def fixed(value: int, size: int = 4) -> bytes:
     return value.to_bytes(size, "little")
 
 
-def _varint(value: int) -> bytes:
-    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + _varint(value >> 7)
+def varint(value: int) -> bytes:
+    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + varint(value >> 7)
 
 
-def _layers(frame: bytes) -> list[Layer]:
+def layers_of(frame: bytes) -> list[Layer]:
     return read_body(Header(frame), frame)[0]
 
 
-def _flip(data: bytes, offset: int, random: Random) -> bytes:
+def flip(data: bytes, offset: int, random: Random) -> bytes:
     return data[:offset] + bytes([data[offset] ^ 1 << random.randrange(8)]) + data[offset + 1:]
 
 
@@ -34,29 +34,52 @@ def with_field(frame: bytes, offset: int, field: bytes) -> bytes:
     """Overwrites part of the header, and mends its checksum."""
     size = frame[5]
     header = frame[:offset] + field + frame[offset + len(field):size - 4]
-    return header + _fixed(checksum(header)) + frame[size:]
+    return header + fixed(checksum(header)) + frame[size:]
+
+
+def with_extensions(frame: bytes, changes: dict[int, bytes | None], late: bytes = b"") -> bytes:
+    """Sets or removes extensions, and adds late bytes. Unless it is set, the base layer moves with the body."""
+    old = Header(frame)
+    changes = changes | ({131: fixed(len(late)) + fixed(checksum(late))} if late else {})
+    extensions = {tag: content for tag, content in (old.extensions | changes).items() if content is not None}
+    size = old.extensions_start + sum(2 + len(content) for content in extensions.values()) + 4
+    growth = size - old.size + len(late)
+    if old.base_layer and 6 not in changes:
+        extensions[6] = fixed(old.base_layer + growth) + extensions[6][4:]
+    version = 2 if max(extensions, default=0) >= 128 else old.version
+    header = frame[:4] + bytes([version, size]) + fixed(old.length + growth) + frame[10:old.extensions_start]
+    header += b"".join(bytes([tag, len(content)]) + content for tag, content in extensions.items())
+    return header + fixed(checksum(header)) + late + frame[old.size:]
+
+
+def with_base_layer(frame: bytes, length: int) -> bytes:
+    return with_extensions(frame, {6: fixed(length) + fixed(0, 2)})
 
 
 def with_layers(frame: bytes, layers: list[Layer]) -> bytes:
     """Replaces the body by one whose checksums hold."""
     result = frame[:frame[5]]
     for _, group in groupby(layers, lambda layer: layer.group_start):
-        content = b"".join(bytes([layer.slice | 128, layer.plane]) + _varint(len(layer.data)) + layer.data
+        content = b"".join(bytes([layer.slice | 128, layer.plane]) + varint(len(layer.data)) + layer.data
                            for layer in group)
-        result += _varint(len(content)) + _fixed(checksum(content)) + content
-    return with_field(result, 6, _fixed(len(result)) + _fixed(0))
+        result += varint(len(content)) + fixed(checksum(content)) + content
+    return with_field(result, 6, fixed(len(result)) + fixed(0))
 
 
 def whole(frame: bytes, _: Random) -> bytes:
     return frame
 
 
-def cut(frame: bytes, random: Random) -> bytes:
-    last = random.choice(_layers(frame))
+def cut_at(frame: bytes, end: int) -> bytes:
+    last = next(layer for layer in layers_of(frame) if layer.end >= end)
     group = Bytes(frame, last.group_start)
-    complete = group.varint() + 4 + group.position == last.end
-    tail = 0 if complete else checksum(frame[last.group_start:last.end])
-    return with_field(frame[:last.end], 6, _fixed(last.end) + _fixed(tail))
+    complete = group.varint() + 4 + group.position == end
+    tail = 0 if complete else checksum(frame[last.group_start:end])
+    return with_field(frame[:end], 6, fixed(end) + fixed(tail))
+
+
+def cut(frame: bytes, random: Random) -> bytes:
+    return cut_at(frame, random.choice(layers_of(frame)).end)
 
 
 def truncated(frame: bytes, random: Random) -> bytes:
@@ -72,46 +95,46 @@ def padded(frame: bytes, random: Random) -> bytes:
 
 
 def damaged(frame: bytes, random: Random) -> bytes:
-    return _flip(frame, random.randrange(frame[5], len(frame)), random)
+    return flip(frame, random.randrange(frame[5], len(frame)), random)
 
 
 def damaged_tail(frame: bytes, random: Random) -> bytes:
     frame = cut(frame, random)
-    return _flip(frame, len(frame) - 1, random)
+    return flip(frame, len(frame) - 1, random)
 
 
 def damaged_head(frame: bytes, random: Random) -> bytes:
-    return _flip(frame, frame[5] + random.randrange(8), random)
+    return flip(frame, frame[5] + random.randrange(8), random)
 
 
 def damaged_header(frame: bytes, random: Random) -> bytes:
-    return _flip(frame, random.randrange(frame[5]), random)
+    return flip(frame, random.randrange(frame[5]), random)
 
 
 def wrong_bits(frame: bytes, random: Random) -> bytes:
     """Damage that no checksum finds, as are the edits below."""
-    layers = _layers(frame)
+    layers = layers_of(frame)
     index = min(random.randrange(len(layers)), random.randrange(len(layers)))
     data = layers[index].data
-    layers[index] = replace(layers[index], data=_flip(data, random.randrange(len(data)), random))
+    layers[index] = replace(layers[index], data=flip(data, random.randrange(len(data)), random))
     return with_layers(frame, layers)
 
 
 def short_layer(frame: bytes, random: Random) -> bytes:
-    layers = _layers(frame)
+    layers = layers_of(frame)
     index = random.randrange(len(layers))
     layers[index] = replace(layers[index], data=layers[index].data[:random.randrange(len(layers[index].data))])
     return with_layers(frame, layers)
 
 
 def missing_layer(frame: bytes, random: Random) -> bytes:
-    layers = _layers(frame)
+    layers = layers_of(frame)
     del layers[random.randrange(len(layers))]
     return with_layers(frame, layers)
 
 
 def wrong_label(frame: bytes, random: Random) -> bytes:
-    layers = _layers(frame)
+    layers = layers_of(frame)
     index = random.randrange(len(layers))
     layers[index] = random.choice([replace(layers[index], slice=random.randrange(3)),
                                    replace(layers[index], plane=random.choice([0, 31, 32]))])
@@ -139,7 +162,7 @@ def _random_string(length: int, random: Random) -> list[int]:
 def random_passes(frame: bytes, random: Random) -> bytes:
     """Many planes, which make values wrap, in layers that are longer than an encoder's."""
     start = _u(random.randint(10, 28), 5)
-    layers = [layer for layer in _layers(frame) if layer.plane == VECTOR_PLANE]
+    layers = [layer for layer in layers_of(frame) if layer.plane == VECTOR_PLANE]
     for _ in range(2):
         bits = start + _golomb(random.randrange(8, 70))
         for _ in range(6):
@@ -151,7 +174,7 @@ def random_passes(frame: bytes, random: Random) -> bytes:
 
 def _with_vectors(frame: bytes, widths: list[int], random: Random) -> bytes:
     bits = [bit for _ in range(100) for bit in _golomb(random.randrange(1 << random.choice(widths)))]
-    others = [layer for layer in _layers(frame) if layer.plane != VECTOR_PLANE or layer.slice > 0]
+    others = [layer for layer in layers_of(frame) if layer.plane != VECTOR_PLANE or layer.slice > 0]
     return with_layers(frame, [Layer(0, VECTOR_PLANE, _pack(bits), 0, 0)] + others)
 
 
@@ -170,15 +193,11 @@ def large_blocks(frame: bytes, random: Random) -> bytes:
 
 
 def no_base_layer(frame: bytes, _: Random) -> bytes:
-    """The encoder's last extension is the base layer, unless there is a refresh."""
-    edited = with_field(frame, frame[5] - 10, _fixed(0))
-    if Header(edited).base_layer:
-        raise RuntimeError("the base layer is not the last extension")
-    return edited
+    return with_base_layer(frame, 0)
 
 
 def wrong_step(frame: bytes, random: Random) -> bytes:
-    return with_field(frame, 35, _fixed(random.randrange(5377), 2) + random.randbytes(2))
+    return with_field(frame, 35, fixed(random.randrange(5377), 2) + random.randbytes(2))
 
 
 def wrong_coding(frame: bytes, random: Random) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from body import Layer, read_body, read_truncated
+from body import Layer, read_truncated
 from conventions import Bytes, Invalid, checksum
 from header import Header
 from pictures import Reference
@@ -41,10 +41,8 @@ class Entry:
     """A frame of the backlog that is not missing."""
 
     def __init__(self, header: Header, frame: bytes) -> None:
-        layers, damaged = read_body(header, frame)
-        end = (layers[-1].end if layers else 0) if damaged else header.length
         self.header, self.body = header, b""
-        self.extend(frame[header.body_start:end])
+        self.extend(frame[header.body_start:])
 
     def _lacking(self) -> int:
         return self.header.base_layer - self.header.body_start - len(self.body)
@@ -80,7 +78,7 @@ class Backlog:
                 return
             if (header.number == patch.number and header.link.repairable and not header.late_size
                     and header.kind == current.kind):
-                self.entries[index] = Entry(header, patch.data)
+                self.entries[index] = Entry(header, patch.data[:header.length])
                 self.patched = True
         elif entry and len(entry.body) >= patch.start - 1:
             entry.extend(patch.data[len(entry.body) - (patch.start - 1):])

@@ -1,14 +1,16 @@
 """docs/format-tree.md: the way from a frame's layers to its areas, and between those and pictures."""
 
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 
 from body import Layer
 from conventions import Array, Picture
 from header import Header
+from tree_code import Code
 from tree_filters import Filters
-from tree_numbers import area_shape, to_fine, to_samples
+from tree_numbers import area_shape, priors, slice_shape, to_fine, to_samples
 from tree_prediction import predict
 from tree_residual import TreeSlice
 from tree_values import with_residual
@@ -42,9 +44,12 @@ def _reference_area(header: Header, reference: Areas | Picture, field: int, inde
 
 
 def read_slices(header: Header, layers: list[Layer], field: int) -> list[TreeSlice]:
-    count = header.slices_in_field()
-    return [TreeSlice(header, index, b"".join(layer.data for layer in layers if layer.slice == field * count + index))
-            for index in range(count)]
+    slices = []
+    for index in range(header.slices_in_field()):
+        data = b"".join(layer.data for layer in layers if layer.slice == field * header.slices_in_field() + index)
+        samples = sum(prod(slice_shape(header, component, index)) for component in header.components)
+        slices.append(TreeSlice(header, index, Code(data, priors(header), samples)))
+    return slices
 
 
 def _decode_area(header: Header, slices: list[TreeSlice], index: int, reference: Array) -> Array:

@@ -7,7 +7,7 @@ from enum import Enum
 from header import Header
 from tree_code import CONTEXTS, Code
 from tree_motion import Motion, quarters
-from tree_numbers import level, priors, slice_shape
+from tree_numbers import level, slice_shape
 
 Place = tuple[int, int]
 Expect = Enum("Expect", "NONE MAYBE CERTAIN")
@@ -45,10 +45,9 @@ def _count_nearby(sums: dict[Place, int], place: Place, count: int) -> None:
 class TreeSlice:
     """Reads the slice with this index in its field."""
 
-    def __init__(self, header: Header, index: int, data: bytes) -> None:
-        self.header = header
+    def __init__(self, header: Header, index: int, code: Code) -> None:
+        self.header, self.code = header, code
         self.shapes = [slice_shape(header, component, index) for component in header.components]
-        self.code = Code(data, priors(header), sum(rows * columns for rows, columns in self.shapes))
         self.motion = Motion(header, self.code, self.shapes[0])
         # For each component: its known nodes by x, y and size, with None for one that is split; its cells' densities.
         self.known: list[dict[tuple[int, int, int], Block | None]] = [{} for _ in self.shapes]
@@ -138,7 +137,7 @@ class TreeSlice:
         if not self.code.holds():
             raise Over
         block.coefficients, block.plane = coefficients, p
-        density = min(sum(map(abs, coefficients.values())) << p << (10 - 2 * block.size), 65535)
+        density = min(sum(abs(value) for value in coefficients.values()) << p << (10 - 2 * block.size), 65535)
         for j in range(1 << block.size - 2):
             for i in range(1 << block.size - 2):
                 self.densities[component][block.x // 4 + i, block.y // 4 + j] = density
