@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from conventions import Bytes, Invalid, checksum, divide_up
 
+SYNC_WORD = b"\x89TPC"
+
 
 @dataclass(frozen=True)
 class Component:
@@ -60,7 +62,7 @@ class Header:
 
     def __init__(self, frame: bytes) -> None:
         start = Bytes(frame)
-        _require(start.take(4) == b"\x89TPC", "sync word")
+        _require(start.take(4) == SYNC_WORD, "sync word")
         self.version, self.size = start.take(2)
         _require(6 + 4 <= self.size <= len(frame), "size")
         _require(checksum(frame[:self.size - 4]) == Bytes(frame, self.size - 4).fixed(4), "checksum")
@@ -80,7 +82,7 @@ class Header:
             self._read_extension(tag, Bytes(self.extensions[tag]))
         self.body_start = self.size + self.late_size
         _require(self.late_size <= self._greatest_length(), "size of late bytes")
-        _require(self.body_start <= self.length <= self.late_size + self._greatest_length(), "length")
+        _require(self.size <= self.length <= self.late_size + self._greatest_length(), "length")
         _require(self.base_layer >= self.body_start if self.base_layer else 130 not in self.extensions, "base layer")
         # A change of these makes the reference mid-grey.
         self.kind = self.width, self.height, self.components, self.interlacing

@@ -9,7 +9,7 @@ import numpy as np
 from conventions import checksum
 from decoder import Decoder
 from edits import cut, damaged, fixed, flip, varint, with_extensions, with_field
-from header import Header, Link
+from header import SYNC_WORD, Header, Link
 from links import Patch
 from streams import Case, Stream, require
 
@@ -35,7 +35,7 @@ def late(frame: bytes, *patches: Patch) -> bytes:
 
 
 def prefix(frame: bytes) -> Patch:
-    return Patch(Header(frame).number, 0, frame)
+    return Patch(Header(frame).number, 0, frame[len(SYNC_WORD):])
 
 
 def rest(frame: bytes, offset: int, end: int | None = None) -> Patch:
@@ -170,7 +170,7 @@ def bad_patches(sender: Sender, random: Random) -> Iterator[Case]:
                 with_extensions(carrier, {6: fixed(carrier[5] + 5) + bytes(2)})]
     yield case("refused link extensions", True, [f[0], short(f[1]), *refused, late(f[2], rest(f[1], 12))])
     key = late(f[0], good)
-    yield case("a length that ends inside the late bytes", True, [
+    yield case("a length that ends inside the late bytes", False, [
         f[0], with_field(short(key), 6, fixed(key[5] + 12)), f[1]])
 
 

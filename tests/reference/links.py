@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from body import Layer, read_truncated
 from conventions import Bytes, Invalid, checksum
-from header import Header
+from header import SYNC_WORD, Header
 from pictures import Reference
 
 # Makes the next reference from a frame's header, its layers and the reference before it.
@@ -27,7 +27,7 @@ def distance(first: int, second: int) -> int:
 
 
 def read_patches(header: Header, frame: bytes) -> Iterator[Patch]:
-    late = Bytes(frame[header.size:header.body_start])
+    late = Bytes(frame[header.size:min(header.body_start, header.length)])
     if late.left() < header.late_size or checksum(late.data) != header.late_checksum:
         return
     try:
@@ -72,13 +72,14 @@ class Backlog:
         if entry and entry.whole():
             return
         if patch.start == 0:
+            frame = SYNC_WORD + patch.data
             try:
-                header = Header(patch.data)
+                header = Header(frame)
             except Invalid:
                 return
             if (header.number == patch.number and header.link.repairable and not header.late_size
                     and header.kind == current.kind):
-                self.entries[index] = Entry(header, patch.data[:header.length])
+                self.entries[index] = Entry(header, frame[:header.length])
                 self.patched = True
         elif entry and len(entry.body) >= patch.start - 1:
             entry.extend(patch.data[len(entry.body) - (patch.start - 1):])

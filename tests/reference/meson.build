@@ -1,1 +1,11 @@
-test('reference', find_program('compare.py'), protocol: 'tap', env: plugin_env, depends: plugin_library, timeout: 300)
+foreach suite : ['basic', 'tree', 'links']
+  test(
+    'reference-' + suite,
+    find_program('compare.py'),
+    args: ['0', suite],
+    protocol: 'tap',
+    env: plugin_env,
+    depends: plugin_library,
+    timeout: 300,
+  )
+endforeach
