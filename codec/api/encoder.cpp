@@ -103,12 +103,15 @@ class Encoder::Impl {
       if (!model) model = coder_->model_residual(sampler_);
       return expected_size(*model, step);
     };
-    if (!coder_->same_scene() && scene_cuts_.is_scene_cut(size, control_.likely_step(), control_.most_for_reference(),
-                                                          model_picture, modelled_size)) {
+    const std::optional<bool> seen = coder_->sees_scene_cut();
+    if (seen ? *seen
+             : scene_cuts_.is_scene_cut(size, control_.likely_step(), control_.most_for_reference(), model_picture,
+                                        modelled_size)) {
       header.info.predicted = false;
       header.link.recall.reset();
       header.info.sweep_length = header.info.sweep_position = 0;
-      return finish(attempt(samples, header, scene_cuts_.picture()), header, slicing, KeyFrameReason::scene_cut);
+      return finish(attempt(samples, header, seen ? std::nullopt : std::optional(scene_cuts_.picture())), header,
+                    slicing, KeyFrameReason::scene_cut);
     }
     return finish(coded ? *coded : attempt(samples, header, model), header, slicing, KeyFrameReason::none);
   }

@@ -1,6 +1,7 @@
 // What the encoder needs of a set of coding tools. It keeps the rate, the key frames and the cut to itself.
 #pragma once
 
+#include <optional>
 #include "methods/method.h"
 #include "predict/motion.h"
 #include "rate/size_model.h"
@@ -23,8 +24,8 @@ class FrameCoder {
   // The size model of what the prediction leaves.
   virtual SizeModel model_residual(BlockSampler& sampler) = 0;
 
-  // Whether the search alone shows that the scene goes on.
-  [[nodiscard]] virtual bool same_scene() const { return false; }
+  // What the search says of a scene cut, if anything.
+  [[nodiscard]] virtual std::optional<bool> sees_scene_cut() const { return std::nullopt; }
 
   // About how many bytes the motion of a predicted frame takes.
   [[nodiscard]] virtual size_t motion_size() const = 0;

@@ -31,6 +31,16 @@ SizeGoal exactly(double size, bool predicted, bool layers_are_planes) {
                            : SizeGoal{0.98 * size, 0.9 * size, 1.05 * size};
 }
 
+// With the tree tools, small frames vary widely at one step size and a second try is slow, so the buffer takes more of
+// a miss. But a frame leaves much of the buffer to the next: changes on a screen come several frames in a row.
+SizeGoal leniently(double aim, double room, const FrameBudget& budget) {
+  constexpr double kMostOfRoom = 0.35;
+  const auto nominal = static_cast<double>(budget.nominal);
+  const double fair = std::max(kMostOfRoom * room, std::min(room, nominal));
+  aim = std::min(aim, fair);
+  return {aim, aim / 10, std::min({std::max(4 * aim, 3 * nominal), 1.5 * fair, 1.12 * room})};
+}
+
 constexpr size_t kNoLimit = std::numeric_limits<size_t>::max();
 
 }  // namespace
@@ -125,11 +135,9 @@ FramePlan RateControl::plan(bool predicted, ToolSet tools, const SizeModel& mode
     step_ = StepCode::nearest(quality_step(predicted));
   } else if (soft) {
     const double aim = without_fixed(target(*frame_budget_, 1, model));
-    // With the tree tools, small frames vary widely at one step size and a second try is slow, so the buffer takes
-    // more.
     const bool lenient = predicted && usual_step_ && tools == ToolSet::tree;
-    const double most = lenient ? std::max(4 * aim, 3.0 * static_cast<double>(frame_budget_->nominal)) : 2 * aim;
-    step_ = chooser().first(model, {aim, aim / (lenient ? 10 : 2), std::min(most, 1.12 * room)});
+    step_ = chooser().first(
+        model, lenient ? leniently(aim, room, *frame_budget_) : SizeGoal{aim, aim / 2, std::min(2 * aim, 1.12 * room)});
   } else {
     step_ = chooser().first(model, exactly(room, predicted, traits_.layers_are_planes));
   }

@@ -8,6 +8,7 @@ constexpr Effort kVeryfast{.tools = {.overlap = 16, .flat_blocks = true},
                            .mv_bit_cost = 0.65F,
                            .good_enough = 0.055F,
                            .split_above = {0, 0.2F, 0.11F},
+                           .flat_above = 0.055F,
                            .low_frequencies_only = true,
                            .quiet_energy = 60};
 
@@ -15,6 +16,7 @@ constexpr Effort kMedium{.tools = {.overlap = 8, .flat_blocks = true, .small_tra
                          .mv_bit_cost = 0.5F,
                          .good_enough = 0.05F,
                          .split_above = {0.2F, 0.08F, 0.055F},
+                         .flat_above = 0.05F,
                          .quiet_energy = 8};
 
 // A screen's errors lie in a few sharp strokes, so their mean over a block says less.
@@ -22,7 +24,7 @@ constexpr Effort kScreen{
     .tools = {.priors = Priors::screen, .overlap = 8, .flat_blocks = true, .small_transforms = true},
     .mv_bit_cost = 0.5F,
     .good_enough = 0.015F,
-    .split_above = {0.09F, 0.06F, 0.03F},
+    .split_above = {0.06F, 0.03F, 0.012F},
     .skips_unchanged = true,
     .quiet_energy = 8};
 

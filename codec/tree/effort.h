@@ -17,7 +17,8 @@ struct Effort {
   // 16 × 16 up.
   float good_enough = 0;
   std::array<float, 3> split_above{};
-  bool satd = false;  // Choose among the last motion vectors by Hadamard sums.
+  float flat_above = 0;  // A block with more error than this may become flat.
+  bool satd = false;     // Choose among the last motion vectors by Hadamard sums.
   // A block that is as it was in the last source gets no motion. Any other vector would only fit the reference's noise.
   bool skips_unchanged = false;
 

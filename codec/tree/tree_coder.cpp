@@ -20,9 +20,14 @@ constexpr double kLeastStep = kFineUnitsInLevel / 2.0;
 // What a bit is worth, in steps squared, by set of priors.
 constexpr std::array<float, kPriorSets> kLambdas{0.1F, 0.09F, 0.1F};
 
+// Parts of the picture that are flat blocks. Between them, the size model decides whether the scene has changed.
+constexpr double kSameSceneBelow = 0.25;
+constexpr double kCutAbove = 0.5;
+
 constexpr int kFramesBetweenLooks = 16;
 
-// The step of levels is a power of two, at most half the quantiser's.
+// The step of levels is a power of two, at most half the quantiser's. In a predicted frame it is finer, since most
+// flat blocks there get no residual to correct them.
 u8 level_shift_for(double step) { return static_cast<u8>(std::clamp(std::ilogb(step) - 1, 0, kMostLevelShift)); }
 
 }  // namespace
@@ -66,7 +71,7 @@ void TreeCoder::start(const FrameSamples& picture, Header& header) {
 
 void TreeCoder::predict(Header& header, double step) {
   const double own_step = std::max(kPredictedStepScale * step, kLeastStep / kFineUnitsInLevel);
-  header.coding.tree.level_shift = level_shift_for(own_step * kFineUnitsInLevel);
+  header.coding.tree.level_shift = level_shift_for(own_step * kFineUnitsInLevel / 4);
   rebuilder_.start(header);
   search(header, static_cast<float>(own_step));
   for_slices([&](int slice, int /*worker*/) {
@@ -111,7 +116,7 @@ void TreeCoder::search(const Header& header, float step) {
 }
 
 // After a scene cut, many blocks do better without the reference.
-bool TreeCoder::same_scene() const {
+std::optional<bool> TreeCoder::sees_scene_cut() const {
   int flat = 0;
   int all = 0;
   for (int slice = 0; slice < geometry().slices(); ++slice) {
@@ -120,7 +125,8 @@ bool TreeCoder::same_scene() const {
       for (int x = 0; x < cells.field.width; x += 2, ++all) flat += cells.field(x, y).flat ? 1 : 0;
     }
   }
-  return 4 * flat < all;
+  if (flat > kCutAbove * all && !screen_) return true;
+  return flat < kSameSceneBelow * all ? std::optional(false) : std::nullopt;
 }
 
 size_t TreeCoder::motion_size() const {

@@ -68,15 +68,14 @@ class BlockSearch {
     return at_most(job_.kernels.sad[width_index_](source_, {last_source_, last_source_}, stride_, rows_), kUnchanged);
   }
 
-  // The cost of predicting the block by its mean.
+  // The cost of predicting the block by its mean, by absolute differences.
   [[nodiscard]] int flat_cost() const {
     const auto total_from = [&](u32 level) {
       return job_.kernels.deviation[width_index_](source_, static_cast<u8>(level), stride_ << row_shift_,
                                                   rows_ >> row_shift_)
              << row_shift_;
     };
-    return static_cast<int>(total_from((total_from(0) + samples_ / 2) / samples_) * (by_satd_ ? kSatdForSad : 1)) +
-           worth(kBitsOfLevels);
+    return static_cast<int>(total_from((total_from(0) + samples_ / 2) / samples_)) + worth(kBitsOfLevels);
   }
 
   // Whether the cost is at most this many steps a sample.
@@ -93,7 +92,6 @@ class BlockSearch {
 
  private:
   static constexpr float kUnchanged = 0.01F;  // In steps a sample.
-  static constexpr double kSatdForSad = 1.4;
   static constexpr int kLongestMv = 4 * 2047;
 
   // The zero vector, which is always allowed, at a cost that any other beats.

@@ -54,15 +54,17 @@ class SliceSearch {
     }
     find(search, block, parent);
 
-    const bool may_be_flat = job_.coding.flat_blocks && !search.within(poor_);
+    // A flat block also wipes out the faint trail of something that has moved on.
+    const int by_sad = search.cost();
+    const int if_flat = job_.coding.flat_blocks && !search.within(job_.effort.flat_above) ? search.flat_cost() : by_sad;
     const bool may_split = block.size > smallest_motion_block(job_.coding) &&
                            !search.within(job_.effort.split_above[block.size - kCellSize - 1]);
     if (job_.effort.satd) search.restart_with_satd(search.best());
 
     MotionCell cell = search.cell();
     Outcome whole{search.cost(), job_.costs.of(search.candidates(), block.size, cell.mv)};
-    if (const int cost = may_be_flat ? search.flat_cost() : whole.cost; cost < whole.cost) {
-      whole = {cost, BlockSearch::kBitsOfLevels};
+    if (if_flat < by_sad) {
+      whole = {static_cast<int>(i64{whole.cost} * if_flat / by_sad), BlockSearch::kBitsOfLevels};
       cell = {search.candidates().list[0], cell.size, true, false};
     }
     if (may_split) {
