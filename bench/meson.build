@@ -11,4 +11,5 @@ subdir('kernels')
 subdir('train')
 if get_option('plugin') and get_option('tests')
   subdir('live')
+  subdir('crafted')
 endif

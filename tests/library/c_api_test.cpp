@@ -67,6 +67,15 @@ TEST_F(CApi, GivesTheSameBytesAsTheCppApi) {
   }
 }
 
+TEST_F(CApi, ASpeedPresetGivesFormat2) {
+  EXPECT_EQ(tpc_encoder_set(encoder.get(), TPC_SPEED_PRESET, TPC_MEDIUM + 1), TPC_UNSUPPORTED);
+  set(TPC_SPEED_PRESET, TPC_MEDIUM);
+  const Data frame = encoded(image);
+  EXPECT_TRUE(frame == encode(image, {.speed_preset = SpeedPreset::medium}));
+  EXPECT_EQ(value_in(frame, TPC_FORMAT_VERSION), 2);
+  EXPECT_EQ(value_in(encode(image), TPC_FORMAT_VERSION), 1);
+}
+
 TEST_F(CApi, LosslessComesBackInEveryFormatThroughOneDecoder) {
   for (const PixelFormat format : all_pixel_formats()) {
     encoder.reset(tpc_encoder_new());

@@ -38,6 +38,15 @@ TEST(Live, FollowsALinkThatNarrowsLosesPacketsAndRecovers) {
   EXPECT_EQ(viewer.complaints(), "");
 }
 
+TEST(Live, CutsFormat2ToItsCeiling) {
+  Running viewer(link_source() + kViewer);
+  const Running sender(camera("snow") + "tpenc speed-preset=veryfast key-int-max=30" +
+                       link_sink(viewer.port(), "max-bitrate=600"));
+  ASSERT_TRUE(viewer.shows(30));
+  EXPECT_LT(viewer.stat("in", "bytes") / viewer.stat("in", "frames"), 4000U);
+  EXPECT_EQ(viewer.stat("dec", "frames-damaged"), 0U);
+}
+
 TEST(Live, FollowsASenderThatIsKilledAndRestarted) {
   const Running viewer(link_source() + kViewer);
   for (const int width : {128, 64}) {

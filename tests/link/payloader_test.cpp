@@ -57,6 +57,13 @@ TEST(Payloader, KeepsFramesTimesAndFlagsWhileCountersWrap) {
       through(encoder, pictures(8)));
 }
 
+TEST(Payloader, CarriesFormat2) {
+  const std::string encoder = "tpenc key-int-max=4 speed-preset=veryfast";
+  const Buffers frames = through(encoder, pictures(8));
+  EXPECT_EQ(must(inspect(data_of(frames.back().get()))).version, 2);
+  expect_same_frames(through(encoder + " ! rtptppay ! rtptpdepay", pictures(8)), frames);
+}
+
 TEST(Payloader, CarriesReferenceTimestampsToThePictures) {
   Buffers input = pictures(3);
   const Owned<GstCaps> ntp(gst_caps_new_empty_simple("timestamp/x-ntp"));

@@ -226,6 +226,15 @@ TEST_F(Files, SeeksAmongPredictedFramesAreExact) {
   }
 }
 
+TEST_F(Files, Format2PlaysAndSeeksAloneAndInAContainer) {
+  const Frames frames = encode_scene(kFormat, 40, {.key_int_max = 12, .speed_preset = SpeedPreset::medium});
+  Player player = Player::open(write(frames));
+  expect_plays(player, decode_all(frames), at);
+  expect_exact_seeks(player, decode_all(frames), at);
+  Player contained = Player::open(mux("filesrc location=" + write(frames) + " ! tpparse", "mp4mux"));
+  EXPECT_TRUE(contained.seek(at(22) + GST_MSECOND).image == decode_all(frames)[22]);
+}
+
 TEST_F(Files, TpcutWorksBetweenADemuxerAndAMuxer) {
   for (const char* muxer : {"mp4mux", "qtmux"}) {
     const std::string large = mux("videotestsrc num-buffers=60 pattern=snow ! tpenc bitrate=4000", muxer);

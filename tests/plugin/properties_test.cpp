@@ -23,6 +23,7 @@ constexpr Property kProperties[]{
     {"tpenc", "drop-planes", "guint", "0", "31", live},
     {"tpenc", "base-bitrate", "guint", "0", "700", live},
     {"tpenc", "lossless", "gboolean", "false", "true"},
+    {"tpenc", "speed-preset", "GstTpSpeedPreset", "ultrafast", "medium"},
     {"tpenc", "method", "GstTpMethod", "layered", "clusters"},
     {"tpenc", "block-size", "guint", "8", "16"},
     {"tpenc", "key-int-max", "guint", "1", "0"},

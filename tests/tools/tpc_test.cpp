@@ -119,6 +119,13 @@ TEST_F(Tpc, EveryFlagReachesTheEncoder) {
   }
 }
 
+TEST_F(Tpc, InfoGivesTheFormatVersionOfEachPreset) {
+  for (const auto& [preset, version] : {std::pair{"ultrafast", "1"}, {"veryfast", "2"}, {"medium", "2"}}) {
+    expect_says(std::string("tpc encode in.y4m - --key-int-max 4 --speed-preset ") + preset + " | tpc info - --json", 0,
+                std::string("\"version\": ") + version);
+  }
+}
+
 TEST_F(Tpc, CutsAsTheLibraryDoes) {
   const Frames frames = encode_scene(kFormat, 4, {.method = Method::planes});
   scratch_.write("a.tpc", end_to_end(frames));
