@@ -24,6 +24,9 @@ constexpr std::array<float, kPriorSets> kLambdas{0.1F, 0.09F, 0.1F};
 constexpr double kSameSceneBelow = 0.25;
 constexpr double kCutAbove = 0.5;
 
+// Of 16 × 16 samples. In a smaller picture, a block or two would decide.
+constexpr int kLeastPlacesForCut = 256;
+
 constexpr int kFramesBetweenLooks = 16;
 
 // The step of levels is a power of two, at most half the quantiser's. In a predicted frame it is finer, since most
@@ -125,7 +128,7 @@ std::optional<bool> TreeCoder::sees_scene_cut() const {
       for (int x = 0; x < cells.field.width; x += 2, ++all) flat += cells.field(x, y).flat ? 1 : 0;
     }
   }
-  if (flat > kCutAbove * all && !screen_) return true;
+  if (flat > kCutAbove * all && all >= kLeastPlacesForCut && !screen_) return true;
   return flat < kSameSceneBelow * all ? std::optional(false) : std::nullopt;
 }
 
