@@ -147,7 +147,7 @@ def main() -> None:
     programs = built()
     progress = Progress()
     report = Report(arguments.output, progress)
-    library = Library(DEBIAN_PHOTOGRAPHS, arguments.clips, DEBIAN_SCREEN, Cache(arguments.output / "cache"))
+    library = Library(DEBIAN_PHOTOGRAPHS, arguments.clips, [], DEBIAN_SCREEN, Cache(arguments.output / "cache"))
     with tempfile.TemporaryDirectory() as scratch:
         for number, name in enumerate(names, 1):
             progress.section(f"[{number}/{len(names)}] {name}")

@@ -65,7 +65,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        footage = Library([], [arguments.video], DEBIAN_SCREEN, Cache(scratch)).clips()[0]
+        footage = Library([], [arguments.video], [], DEBIAN_SCREEN, Cache(scratch)).clips()[0]
         print(f"\nSending {footage.name} for {STARTS[-1]} s over a link with a round trip of 40 ms\n", flush=True)
         trial = programs.trial(Clip.of(footage, scratch), tpc("bitrate=10000"), list(STAGES.values()),
                                str(scratch / "shown.yuv"))

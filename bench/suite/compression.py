@@ -29,7 +29,8 @@ def photographs(bench: Bench) -> None:
     # A tenth off the sizes that `quality` gave, so that no bitrate is one that the codec chose itself.
     rates = [[kbps_for(point.frame_bytes * 1.1) for point in points] for points in zip(*by_quality)]
     contenders = {
-        **{f"`tpenc speed-preset={preset}`": _by_quality(f"speed-preset={preset}") for preset in ("veryfast", "medium")},
+        **{f"`tpenc speed-preset={preset}`": _by_quality(f"speed-preset={preset}")
+           for preset in ("veryfast", "medium")},
         "`tpenc` by `bitrate`": Contender([tpenc().each("bitrate", kbps) for kbps in rates]),
         "`tpenc quality=98`, then `tpcut`": Contender([TPCUT.each("bitrate", kbps) for kbps in rates],
                                                       stream=bench.runner.run(tpenc("quality=98"), source)),

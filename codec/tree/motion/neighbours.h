@@ -50,7 +50,7 @@ struct Candidates {
                                                                                         : b;
     list.fill({median(a.mv.x, b.mv.x, c.mv.x), median(a.mv.y, b.mv.y, c.mv.y)});
     for (const MotionVector mv : {a.mv, b.mv, c.mv}) {
-      const bool known = (mv == list[0]) | (mv == list[1]) | (mv == list[2]);
+      const bool known = mv == list[0] || mv == list[1] || mv == list[2];
       list[count] = known ? list[0] : mv;
       count += known ? 0 : 1;
     }
