@@ -114,6 +114,11 @@ if host_machine.cpu_family() == 'x86_64'
 elif host_machine.cpu_family() == 'aarch64'
   # The kernels need vectors of a fixed length, so they stay on NEON whatever -march allows.
   codec_args += ['-DHWY_COMPILE_ONLY_STATIC', '-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)']
+  # At -O2, GCC 12's induction variable pass can hide a loop's stores from these two analyses, which then drop the call.
+  # It happens in tree/residual/chooser.cpp.
+  if meson.get_compiler('cpp').get_id() == 'gcc'
+    codec_args += ['-fno-ipa-pure-const', '-fno-ipa-modref']
+  endif
 else
   codec_args += '-DHWY_COMPILE_ONLY_SCALAR'
 endif
