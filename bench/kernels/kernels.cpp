@@ -28,7 +28,7 @@ struct Inputs {
   std::mt19937_64 random{1};
   std::vector<u8> samples = fill<u8>(64 * kStride, [&] { return random(); });
   std::vector<u8> output = samples;
-  std::vector<i16> rows = fill<i16>(64 * kStride, [&] { return random() % 512; });
+  std::unique_ptr<Window<i16, kTileSize>> window = std::make_unique<Window<i16, kTileSize>>();
   std::vector<u64> sparse =
       fill<u64>(2 * kWords + kSpareWords, [&] { return random() & random() & random() & random(); });
   std::vector<u64> masks = fill<u64>(sparse.size(), [&] { return random(); });
@@ -90,24 +90,21 @@ void add_picture_kernels(CodePath path, Inputs& in) {
                  [&, rows] { packing.pack(&in.output[8 * kStride], rows, 0, kWidth); });
   }
 
-  const TransformKernels<i16>& kernels = transform_kernels<i16>(path);
-  registry.add("load_row", kWidth, [&] {
-    kernels.load_row(in.samples.data(), nullptr, kWidth, {8, 3}, in.rows.data());
-  });
-  registry.add("store_row", kWidth, [&] {
-    kernels.store_row(in.rows.data(), nullptr, kWidth, {8, 3}, in.output.data());
-  });
-  registry.add("forward_filter", 8 * kWidth, [&] { kernels.forward_filter(in.rows.data(), kStride, kWidth); });
-  registry.add("inverse_filter", 8 * kWidth, [&] { kernels.inverse_filter(in.rows.data(), kStride, kWidth); });
-  registry.add("forward_dct", 8 * kWidth, [&] { kernels.forward_dct(in.rows.data(), kStride, kWidth); });
-  registry.add("inverse_dct", 8 * kWidth, [&] { kernels.inverse_dct(in.rows.data(), kStride, kWidth); });
-  registry.add("forward_tile", 4096,
-               [&] { kernels.forward_tile(in.rows.data(), kStride, 255, *in.carry, *in.other_tile); });
-  registry.add("inverse_tile", 4096,
-               [&] { kernels.inverse_tile(*in.tile, 8, 255, *in.carry, in.rows.data(), kStride); });
-  registry.add("lossless_dct", 8 * kWidth, [&, dct = transform_kernels<i16>(path, Dct::lossless).forward_dct] {
-    dct(in.rows.data(), kStride, kWidth);
-  });
+  const TileKernels<i16>& tiles = tile_kernels<i16>(path, 8, {});
+  const SampleScale scale = sample_scale(8, false, {});
+  const SampleRows source{in.samples.data(), kStride};
+  const SampleRows target{in.output.data(), kStride};
+  WindowRow<i16>* rows = in.window->rows;
+  registry.add("load_edge", 512, [=] { tiles.load_edge(source, scale, true, kTileSize, rows); });
+  registry.add("store_edge", 512, [=] { tiles.store_edge(rows, scale, true, kTileSize, target); });
+  registry.add("forward_columns", 512, [=] { tiles.forward_columns(rows, kTileSize); });
+  registry.add("inverse_columns", 512, [=] { tiles.inverse_columns(rows, 255, kTileSize, rows + 8, rows + 12); });
+  registry.add("load_blocks", 512, [=] { tiles.load_blocks(source, target, scale, rows); });
+  registry.add("store_blocks", 512, [=] { tiles.store_blocks(rows, 255, 255, source, scale, target); });
+  registry.add("forward_lapped", 4096, [=, &in] { tiles.forward_lapped(rows, 255, *in.carry, *in.other_tile); });
+  registry.add("inverse_lapped", 4096, [=, &in] { tiles.inverse_lapped(*in.tile, ~Runs{0}, 255, *in.carry, rows); });
+  registry.add("lossless_dct", 512,
+               [rows, dct = tile_kernels<i16>(path, 8, {.lossless = true}).forward_columns] { dct(rows, kTileSize); });
   registry.add("histogram", 4096, [&, count = histogram_kernel<i16>(path)] {
     TileHistogram histogram;
     count(*in.tile, histogram);
@@ -136,7 +133,8 @@ void add_plane_kernels(CodePath path, Inputs& in) {
   registry.add("split", 4096,
                [&, dividers, plane_counts] { planes.split(*in.tile, 1, dividers, in.words(), *plane_counts); });
   registry.add("rebuild", 4096, [&, plane_counts, multipliers = make_multipliers(coding, false, 0)] {
-    planes.rebuild(in.words(), *plane_counts, multipliers, 8, *in.other_tile);
+    u32 filled = 0;
+    planes.rebuild(in.words(), *plane_counts, multipliers, filled, *in.other_tile);
   });
 
   const PassKernels& steps = pass_kernels(path);

@@ -48,6 +48,7 @@ class BitWriter {
   }
 
   // Extends the string to `size` bits, all zeros but for `count` values, each at its position in the string.
+  // Those rise. It needs room for two words more than the bits.
   void put_sparse(size_t size, const u64* values, const size_t* positions, size_t count) {
     u64* words = this->words();
     std::fill(words + word_ + 1, words + size / 64 + 1, 0);
@@ -55,8 +56,7 @@ class BitWriter {
       const size_t position = positions[i];
       const u64 value = values[i];
       words[position / 64] |= value << (position % 64);
-      // What spills into the next word. If nothing does, that word may lie past the end.
-      words[(position + std::bit_width(value)) / 64] |= (value >> 1) >> (~position % 64);
+      words[position / 64 + 1] = (value >> 1) >> (~position % 64);
     }
     size_ = size;
     word_ = size / 64;

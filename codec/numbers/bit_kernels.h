@@ -16,12 +16,13 @@ struct BitKernels {
   // into `words`. Returns the position after them.
   size_t (*scatter)(const u64* string, size_t position, const u64* masks, size_t count, u64* words);
 
-  // Takes 2 × `count` words as pairs of neighbouring bits, and writes `count` words each of the pairs' first bits,
-  // their second bits, and the OR of both.
-  void (*unzip)(const u64* words, size_t count, u64* first, u64* second, u64* either);
+  // One step of the pair code. Takes 2 × `count` words as pairs of neighbouring bits. Writes `count` words of whether
+  // each pair has a one. Appends to `firsts` the first bit of those that have, and to `seconds` the second bit of those
+  // whose first is one.
+  void (*split_pairs)(const u64* words, size_t count, u64* either, BitWriter& firsts, BitWriter& seconds);
 
-  // The reverse. A pair that is set in `either` and not in `first` has its second bit set, whatever `second` says.
-  void (*zip)(const u64* first, const u64* second, const u64* either, size_t count, u64* words);
+  // The reverse.
+  void (*join_pairs)(const u64* either, size_t count, const u64* firsts, const u64* seconds, u64* words);
 
   size_t (*count_ones)(const u64* words, size_t count);
 };

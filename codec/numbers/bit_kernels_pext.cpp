@@ -29,24 +29,33 @@ TPC_BMI2 size_t scatter(const u64* string, size_t position, const u64* masks, si
   return position;
 }
 
-TPC_BMI2 void unzip(const u64* words, size_t count, u64* first, u64* second, u64* either) {
+TPC_BMI2 void split_pairs(const u64* words, size_t count, u64* either, BitWriter& firsts, BitWriter& seconds) {
+  BitWriter local_firsts = firsts;
+  BitWriter local_seconds = seconds;
   for (size_t i = 0; i < count; ++i) {
     const u64 low = words[2 * i];
     const u64 high = words[2 * i + 1];
-    const u64 firsts = _pext_u64(low, kEven) | _pext_u64(high, kEven) << 32;
-    const u64 seconds = _pext_u64(low, kOdd) | _pext_u64(high, kOdd) << 32;
-    first[i] = firsts;
-    second[i] = seconds;
-    either[i] = firsts | seconds;
+    const u64 first = _pext_u64(low, kEven) | _pext_u64(high, kEven) << 32;
+    const u64 second = _pext_u64(low, kOdd) | _pext_u64(high, kOdd) << 32;
+    either[i] = first | second;
+    local_firsts.put(_pext_u64(first, first | second), ones(first | second));
+    local_seconds.put(_pext_u64(second, first), ones(first));
   }
+  firsts = local_firsts;
+  seconds = local_seconds;
 }
 
-TPC_BMI2 void zip(const u64* first, const u64* second, const u64* either, size_t count, u64* words) {
+TPC_BMI2 void join_pairs(const u64* either, size_t count, const u64* firsts, const u64* seconds, u64* words) {
+  size_t in_firsts = 0;
+  size_t in_seconds = 0;
   for (size_t i = 0; i < count; ++i) {
-    const u64 firsts = first[i];
-    const u64 seconds = second[i] | (either[i] & ~firsts);
-    words[2 * i] = _pdep_u64(firsts, kEven) | _pdep_u64(seconds, kOdd);
-    words[2 * i + 1] = _pdep_u64(firsts >> 32, kEven) | _pdep_u64(seconds >> 32, kOdd);
+    const u64 any = either[i];
+    const u64 first = _pdep_u64(bits_at(firsts, in_firsts), any);
+    const u64 second = _pdep_u64(bits_at(seconds, in_seconds), first) | (any ^ first);
+    in_firsts += ones(any);
+    in_seconds += ones(first);
+    words[2 * i] = _pdep_u64(first, kEven) | _pdep_u64(second, kOdd);
+    words[2 * i + 1] = _pdep_u64(first >> 32, kEven) | _pdep_u64(second >> 32, kOdd);
   }
 }
 
@@ -59,7 +68,7 @@ TPC_BMI2 size_t count_ones(const u64* words, size_t count) {
 }  // namespace
 
 const BitKernels& pext_bit_kernels() {
-  static constexpr BitKernels kKernels{gather, scatter, unzip, zip, count_ones};
+  static constexpr BitKernels kKernels{gather, scatter, split_pairs, join_pairs, count_ones};
   return kKernels;
 }
 

@@ -33,24 +33,32 @@ size_t scatter(const u64* string, size_t position, const u64* masks, size_t coun
   return position;
 }
 
-void unzip(const u64* words, size_t count, u64* first, u64* second, u64* either) {
+void split_pairs(const u64* words, size_t count, u64* either, BitWriter& firsts, BitWriter& seconds) {
   for (size_t i = 0; i < count; ++i) {
-    first[i] = second[i] = 0;
+    u64 first = 0;
+    u64 second = 0;
     for (size_t pair = 0; pair < 64; ++pair) {
       const u64 bits = words[2 * i + pair / 32] >> (2 * pair % 64);
-      first[i] |= (bits & 1) << pair;
-      second[i] |= (bits >> 1 & 1) << pair;
+      first |= (bits & 1) << pair;
+      second |= (bits >> 1 & 1) << pair;
     }
-    either[i] = first[i] | second[i];
+    either[i] = first | second;
+    gather(&first, &either[i], 1, firsts);
+    gather(&second, &first, 1, seconds);
   }
 }
 
-void zip(const u64* first, const u64* second, const u64* either, size_t count, u64* words) {
+void join_pairs(const u64* either, size_t count, const u64* firsts, const u64* seconds, u64* words) {
+  size_t in_firsts = 0;
+  size_t in_seconds = 0;
   for (size_t i = 0; i < count; ++i) {
-    const u64 seconds = second[i] | (either[i] & ~first[i]);
+    u64 first = 0;
+    in_firsts = scatter(firsts, in_firsts, &either[i], 1, &first);
+    u64 second = either[i] & ~first;
+    in_seconds = scatter(seconds, in_seconds, &first, 1, &second);
     words[2 * i] = words[2 * i + 1] = 0;
     for (size_t pair = 0; pair < 64; ++pair) {
-      const u64 bits = (first[i] >> pair & 1) | (seconds >> pair & 1) << 1;
+      const u64 bits = (first >> pair & 1) | (second >> pair & 1) << 1;
       words[2 * i + pair / 32] |= bits << (2 * pair % 64);
     }
   }
@@ -65,7 +73,7 @@ size_t count_ones(const u64* words, size_t count) {
 }  // namespace
 
 const BitKernels& scalar_bit_kernels() {
-  static constexpr BitKernels kKernels{gather, scatter, unzip, zip, count_ones};
+  static constexpr BitKernels kKernels{gather, scatter, split_pairs, join_pairs, count_ones};
   return kKernels;
 }
 

@@ -1,5 +1,6 @@
-// The bit kernels without PEXT: a word in each SIMD lane, packed or spread by doubling fields.
+// The bit kernels without the PEXT instruction, a word in each SIMD lane.
 #include <algorithm>
+#include <array>
 
 #include "numbers/bit_kernels.h"
 
@@ -8,205 +9,199 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "runtime/dispatch.h"
+#include "numbers/pext-inl.h"
 
 #if TPC_SIMD_TARGET
 HWY_BEFORE_NAMESPACE();
 namespace tpc::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr hn::ScalableTag<u64> kWords;
-using Words = hn::Vec<hn::ScalableTag<u64>>;
 constexpr size_t kLanes = hn::MaxLanes(kWords);
 
 // Words go through vectors and through the serial string in separate loops of this many, so that neither waits for
 // the other's stores.
-constexpr size_t kBatch = 64;
+constexpr size_t kBatch = 256;
+using Batch = u64[kBatch + kLanes];
 
-// The lower `width` bits of every field of twice that width.
-constexpr u64 lower_halves(int width) { return ~u64{0} / ((u64{1} << width) + 1); }
-
-template <int kWidth>
-HWY_INLINE Words lower(Words v) {
-  return v & Set(kWords, lower_halves(kWidth));
-}
-
-HWY_INLINE Words select(Words mask, Words yes, Words no) { return (mask & yes) | AndNot(mask, no); }
-
-// For each width from 1 to 32: how many places the mask leaves out in the lower half of each field of twice that width.
-struct Gaps {
-  Words in1, in2, in4, in8, in16, in32;
-  Words total;
-
-  HWY_INLINE explicit Gaps(Words mask) {
-    total = Not(mask);
-    in1 = widen<1>();
-    in2 = widen<2>();
-    in4 = widen<4>();
-    in8 = widen<8>();
-    in16 = widen<16>();
-    in32 = widen<32>();
-  }
-
-  template <int kWidth>
-  HWY_INLINE Words widen() {
-    const Words low = lower<kWidth>(total);
-    total = low + lower<kWidth>(hn::ShiftRight<kWidth>(total));
-    return low;
-  }
-};
-
-// Shifts every field of 2 × kWidth bits by its own gap, which is at most kWidth. Fields narrower than a lane that can
-// be shifted alone take the gap's binary digits one by one.
-template <int kWidth, bool kLeft, int kDigit = 0>
-HWY_INLINE Words shift_fields(Words v, Words gaps) {
-  if constexpr (kWidth >= 8) {
-    const hn::Repartition<hwy::UnsignedFromSize<kWidth / 4>, decltype(kWords)> fields;
-    return BitCast(kWords,
-                   kLeft ? BitCast(fields, v) << BitCast(fields, gaps) : BitCast(fields, v) >> BitCast(fields, gaps));
-  } else if constexpr ((1 << kDigit) > kWidth) {
-    return v;
-  } else {
-    const Words digit = hn::ShiftRight<kDigit>(gaps) & Set(kWords, ~u64{0} / low_bits(size_t{2} * kWidth));
-    const Words moving = hn::ShiftLeft<2 * kWidth>(digit) - digit;
-    const Words shifted = kLeft ? select(moving, hn::ShiftLeft<1 << kDigit>(v), v)
-                                : hn::ShiftRight<1 << kDigit>(v & moving) | AndNot(moving, v);
-    return shift_fields<kWidth, kLeft, kDigit + 1>(shifted, gaps);
-  }
-}
-
-// Both halves of each field are packed; closes the gap between them.
-template <int kWidth>
-HWY_INLINE Words close_gaps(Words v, Words gaps) {
-  const Words low = lower<kWidth>(v);
-  return low | shift_fields<kWidth, false>(v ^ low, gaps);
-}
-
-// Stray bits stay above the wanted ones in each half, and the mask removes them at the end.
-template <int kWidth>
-HWY_INLINE Words open_gaps(Words v, Words gaps) {
-  return select(Set(kWords, lower_halves(kWidth)), v, shift_fields<kWidth, true>(v, gaps));
-}
-
-// Three words in five have no set bit to move. They are filtered out first, without a branch.
-struct Batch {
-  HWY_ALIGN u64 bits[kBatch + kLanes];
-  HWY_ALIGN u64 masks[kBatch + kLanes];
-  size_t places[kBatch];
-
-  // Returns the batch's new size.
-  HWY_INLINE size_t add(size_t size, u64 word, u64 mask, size_t place) {
-    bits[size] = word;
-    masks[size] = mask;
-    places[size] = place;
-    return size + (word != 0 ? 1 : 0);
-  }
-
-  template <class Move>
-  HWY_INLINE void move_bits(size_t size, const Move& move) {
-    StoreU(Zero(kWords), kWords, bits + size);
-    StoreU(Zero(kWords), kWords, masks + size);
-    for (size_t i = 0; i < size; i += kLanes)
-      Store(move(Load(kWords, bits + i), Load(kWords, masks + i)), kWords, bits + i);
-  }
-};
-
-void gather(const u64* words, const u64* masks, size_t count, BitWriter& string) {
-  Batch batch;
-  for (size_t start = 0; start < count; start += kBatch) {
-    size_t size = 0;
-    size_t end = string.size();
-    for (size_t i = start; i < std::min(start + kBatch, count); ++i) {
-      const u64 mask = masks[i];
-      size = batch.add(size, words[i] & mask, mask, end);
-      end += hwy::PopCount(mask);
+// How many ones each word of a batch has. NEON counts only in vectors, so there it pays to count all of them first.
+class Lengths {
+ public:
+#if HWY_ARCH_ARM
+  HWY_INLINE Lengths(const u64* words, size_t count) {
+    for (size_t i = 0; i < count; i += 8) {
+      const auto pair = [&](size_t at) HWY_ATTR { return vcntq_u8(vreinterpretq_u8_u64(vld1q_u64(words + i + at))); };
+      const uint8x16_t halves = vpaddq_u8(vpaddq_u8(pair(0), pair(2)), vpaddq_u8(pair(4), pair(6)));
+      vst1_u8(lengths_ + i, vget_low_u8(vpaddq_u8(halves, halves)));
     }
-    batch.move_bits(size, [](Words v, Words mask) HWY_ATTR {
-      const Gaps gaps(mask);
-      v = v - (hn::ShiftRight<1>(v) & gaps.in1);
-      v = close_gaps<4>(close_gaps<2>(v, gaps.in2), gaps.in4);
-      return close_gaps<32>(close_gaps<16>(close_gaps<8>(v, gaps.in8), gaps.in16), gaps.in32);
-    });
-    string.put_sparse(end, batch.bits, batch.places, size);
+  }
+  HWY_INLINE size_t operator[](size_t i) const { return lengths_[i]; }
+
+ private:
+  u8 lengths_[kBatch];
+#else
+  HWY_INLINE Lengths(const u64* words, size_t /*count*/) : words_(words) {}
+  HWY_INLINE size_t operator[](size_t i) const { return hwy::PopCount(words_[i]); }
+
+ private:
+  const u64* words_;
+#endif
+};
+
+// Looking these up takes no branch for a count of 64.
+constexpr auto kLowBits = [] {
+  std::array<u64, 65> words{};
+  for (size_t count = 0; count < words.size(); ++count) words[count] = low_bits(count);
+  return words;
+}();
+
+// Three words in five have no one to move. A loop without a branch picks out the others.
+void gather(const u64* words, const u64* masks, size_t count, BitWriter& string) {
+  for (size_t start = 0; start < count; start += kBatch, words += kBatch, masks += kBatch) {
+    HWY_ALIGN Batch bits;
+    HWY_ALIGN Batch own_masks;
+    size_t positions[kBatch];
+    const size_t size = std::min(kBatch, count - start);
+    const Lengths lengths(masks, size);
+    size_t picked = 0;
+    size_t position = string.size();
+#pragma GCC unroll 2
+    for (size_t i = 0; i < size; ++i) {
+      const u64 mask = masks[i];
+      const u64 selected = words[i] & mask;
+      const size_t length = lengths[i];
+      bits[picked] = selected;
+      own_masks[picked] = mask;
+      positions[picked] = position;
+      picked += selected != 0 ? 1 : 0;
+      position += length;
+    }
+    for (size_t i = 0; i < picked; i += kLanes)
+      Store(pack(Load(kWords, bits + i), Load(kWords, own_masks + i)), kWords, bits + i);
+    string.put_sparse(position, bits, positions, picked);
   }
 }
 
 size_t scatter(const u64* string, size_t position, const u64* masks, size_t count, u64* words) {
-  Batch batch;
-  for (size_t start = 0; start < count; start += kBatch) {
-    size_t size = 0;
-    for (size_t i = start; i < std::min(start + kBatch, count); ++i) {
+  for (size_t start = 0; start < count; start += kBatch, words += kBatch, masks += kBatch) {
+    HWY_ALIGN Batch bits;
+    HWY_ALIGN Batch own_masks;
+    size_t places[kBatch];
+    const size_t size = std::min(kBatch, count - start);
+    const Lengths lengths(masks, size);
+    size_t picked = 0;
+#pragma GCC unroll 2
+    for (size_t i = 0; i < size; ++i) {
       const u64 mask = masks[i];
-      const size_t length = hwy::PopCount(mask);
-      const u64 own = ((u64{1} << length % 64) - 1) | (0 - u64{length / 64});  // low_bits(), but with no branch.
-      size = batch.add(size, bits_at(string, position) & own, mask, i);
+      const size_t length = lengths[i];
+      const u64 next = bits_at(string, position);
+      bits[picked] = next;
+      own_masks[picked] = mask;
+      places[picked] = i;
+      picked += (next & kLowBits[length]) != 0 ? 1 : 0;
       position += length;
     }
-    batch.move_bits(size, [](Words v, Words mask) HWY_ATTR {
-      const Gaps gaps(mask);
-      v = open_gaps<8>(open_gaps<16>(open_gaps<32>(v, gaps.in32), gaps.in16), gaps.in8);
-      return open_gaps<1>(open_gaps<2>(open_gaps<4>(v, gaps.in4), gaps.in2), gaps.in1) & mask;
-    });
-    for (size_t i = 0; i < size; ++i) words[batch.places[i]] |= batch.bits[i];
+    for (size_t i = 0; i < picked; i += kLanes)
+      Store(spread(Load(kWords, bits + i), Load(kWords, own_masks + i)), kWords, bits + i);
+    for (size_t i = 0; i < picked; ++i) words[places[i]] |= bits[i];
   }
   return position;
 }
 
-// Exchanges the two middle quarters of every field of 4 × kWidth bits.
-template <int kWidth>
-HWY_INLINE Words swap_middles(Words v) {
-  const Words differ = (v ^ hn::ShiftRight<kWidth>(v)) & Set(kWords, lower_halves(2 * kWidth) & ~lower_halves(kWidth));
-  return v ^ differ ^ hn::ShiftLeft<kWidth>(differ);
+// Of two pairs, the first bits in the low nibble and the second bits in the high one.
+constexpr u32 sorted_pairs(u32 nibble) {
+  const auto even_bits = [](u32 bits) { return (bits & 1) | (bits >> 1 & 2); };
+  return even_bits(nibble) | even_bits(nibble >> 1) << 4;
 }
 
-constexpr hn::Repartition<u32, decltype(kWords)> kHalves;
+// A nibble's bits in the even places of a byte.
+constexpr u32 spaced(u32 nibble) { return nibble == 0 ? 0 : nibble % 2 + 4 * spaced(nibble / 2); }
 
-// First bits in the lower half of each word, second bits in the upper.
-HWY_INLINE auto sort_pairs(Words v) {
-  return BitCast(kHalves, swap_middles<16>(swap_middles<8>(swap_middles<4>(swap_middles<2>(swap_middles<1>(v))))));
-}
+struct Pairs {
+  Words first;
+  Words second;
+};
 
-HWY_INLINE Words unsort_pairs(Words v) {
-  return swap_middles<1>(swap_middles<2>(swap_middles<4>(swap_middles<8>(swap_middles<16>(v)))));
-}
-
-void unzip(const u64* words, size_t count, u64* first, u64* second, u64* either) {
-  for (size_t i = 0; i < count; i += kLanes) {
-    const auto low = sort_pairs(LoadU(kWords, words + 2 * i));
-    const auto high = 2 * i + kLanes < 2 * count ? sort_pairs(LoadU(kWords, words + 2 * i + kLanes)) : low;
-    const Words firsts = BitCast(kWords, ConcatEven(kHalves, high, low));
-    const Words seconds = BitCast(kWords, ConcatOdd(kHalves, high, low));
-    StoreU(firsts, kWords, first + i);
-    StoreU(seconds, kWords, second + i);
-    StoreU(firsts | seconds, kWords, either + i);
-  }
-}
-
-void zip(const u64* first, const u64* second, const u64* either, size_t count, u64* words) {
-  const hn::Rebind<u32, decltype(kWords)> halves;
-  const hn::Repartition<u8, decltype(halves)> bytes;
-  const auto widened = [&](const u64* from, size_t half) HWY_ATTR {
-    return PromoteTo(kWords, BitCast(halves, LoadU(bytes, reinterpret_cast<const u8*>(from) + 4 * half)));
+// `words` has two vectors, or only one if not `both`.
+HWY_INLINE Pairs unzip(const u64* words, bool both) {
+  const auto sorted = [](const u64* from) HWY_ATTR {
+    return BitCast(k8, Nibbles(LoadU(kWords, from)).entries<sorted_pairs, 2>());
   };
-  for (size_t half = 0; half < 2 * count; half += kLanes) {
-    const Words firsts = widened(first, half);
-    const Words seconds = widened(second, half) | AndNot(firsts, widened(either, half));
-    StoreU(unsort_pairs(firsts | hn::ShiftLeft<32>(seconds)), kWords, words + half);
+  const V8 low = sorted(words);
+  const V8 high = sorted(both ? words + kLanes : words);
+  const Words even = BitCast(kWords, ConcatEven(k8, high, low));
+  const Words odd = BitCast(kWords, ConcatOdd(k8, high, low));
+  const Words swapped = (hn::ShiftRight<4>(even) ^ odd) & BitCast(kWords, constant<15>(k8));
+  return {even ^ hn::ShiftLeft<4>(swapped), odd ^ swapped};
+}
+
+HWY_INLINE void zip(Pairs pairs, u64* words, bool both) {
+  const Nibbles first(pairs.first);
+  const Nibbles second(pairs.second);
+  V8 even = look_up<spaced>(first.low) | look_up<spaced, 1>(second.low);
+  V8 odd = look_up<spaced>(first.high) | look_up<spaced, 1>(second.high);
+  interleave_whole(even, odd);
+  StoreU(BitCast(kWords, both ? odd : even), kWords, both ? words + kLanes : words);
+  StoreU(BitCast(kWords, even), kWords, words);
+}
+
+void split_pairs(const u64* words, size_t count, u64* either, BitWriter& firsts, BitWriter& seconds) {
+  BitWriter local_firsts = firsts;
+  BitWriter local_seconds = seconds;
+  for (size_t start = 0; start < count; start += kBatch, words += 2 * kBatch, either += kBatch) {
+    HWY_ALIGN u64 first[kBatch + kSpareWords];
+    HWY_ALIGN Batch first_bits;
+    HWY_ALIGN Batch second_bits;
+    const size_t size = std::min(kBatch, count - start);
+    for (size_t i = 0; i < size; i += kLanes) {
+      const Pairs pairs = unzip(words + 2 * i, 2 * i + kLanes < 2 * size);
+      Store(pairs.first, kWords, first + i);
+      StoreU(pairs.first | pairs.second, kWords, either + i);
+      Store(pack(pairs.first, pairs.first | pairs.second), kWords, first_bits + i);
+      Store(pack(pairs.first & pairs.second, pairs.first), kWords, second_bits + i);
+    }
+    const Lengths first_lengths(either, size);
+    const Lengths second_lengths(first, size);
+    for (size_t i = 0; i < size; ++i) {
+      local_firsts.put(first_bits[i], first_lengths[i]);
+      local_seconds.put(second_bits[i], second_lengths[i]);
+    }
+  }
+  firsts = local_firsts;
+  seconds = local_seconds;
+}
+
+void join_pairs(const u64* either, size_t count, const u64* firsts, const u64* seconds, u64* words) {
+  size_t in_firsts = 0;
+  size_t in_seconds = 0;
+  for (size_t start = 0; start < count; start += kBatch, words += 2 * kBatch, either += kBatch) {
+    HWY_ALIGN Batch first_bits;
+    HWY_ALIGN Batch second_bits;
+    const size_t size = std::min(kBatch, count - start);
+    const Lengths lengths(either, size);
+    for (size_t i = 0; i < size; ++i) {
+      const size_t length = lengths[i];
+      first_bits[i] = bits_at(firsts, in_firsts);
+      second_bits[i] = bits_at(seconds, in_seconds);
+      in_firsts += length;
+      in_seconds += hwy::PopCount(first_bits[i] & kLowBits[length]);
+    }
+    for (size_t i = 0; i < size; i += kLanes) {
+      const Words any = LoadU(kWords, either + i);
+      const Words first = spread(Load(kWords, first_bits + i), any);
+      const Words second = spread(Load(kWords, second_bits + i), first) | (any ^ first);
+      zip({first, second}, words + 2 * i, 2 * i + kLanes < 2 * size);
+    }
   }
 }
 
 size_t count_ones(const u64* words, size_t count) {
-  Words sums = Zero(kWords);
-  for (size_t i = 0; i < count; i += kLanes) {
-    sums += IfThenElseZero(FirstN(kWords, std::min(kLanes, count - i)), PopulationCount(LoadU(kWords, words + i)));
-  }
-  return GetLane(SumOfLanes(kWords, sums));
+  size_t total = 0;
+  for (size_t i = 0; i < count; ++i) total += hwy::PopCount(words[i]);
+  return total;
 }
 
 const BitKernels& table() {
-  static constexpr BitKernels kKernels{gather, scatter, unzip, zip, count_ones};
+  static constexpr BitKernels kKernels{gather, scatter, split_pairs, join_pairs, count_ones};
   return kKernels;
 }
 

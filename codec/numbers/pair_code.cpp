@@ -1,6 +1,7 @@
 #include "numbers/pair_code.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 namespace tpc {
@@ -12,11 +13,18 @@ constexpr size_t kMinMarkedSize = 16;
 // Splitting pays below (3 - √5) / 2, about 38% ones.
 constexpr bool worth_splitting(size_t size, size_t ones) { return 8 * ones < 3 * size; }
 
-// A split takes five arrays of half its string's size. The strings halve, through at most 32 levels.
-constexpr size_t scratch_words(size_t size) { return 5 * (words_for(size) + 32 * (kSpareWords + 1)); }
+// A split takes three arrays of half its string's size. The strings halve, through at most 32 levels.
+constexpr size_t scratch_words(size_t size) { return 3 * (words_for(size) + 32 * (kSpareWords + 1)); }
 
 // The size field: its number of bits, then those below the top one.
 constexpr size_t kSizeWidthBits = 5;
+
+// The baseline of x86-64 has no instruction for this.
+constexpr auto kOnesInByte = [] {
+  std::array<u8, 256> ones{};
+  for (u32 byte = 0; byte < ones.size(); ++byte) ones[byte] = static_cast<u8>(std::popcount(byte));
+  return ones;
+}();
 
 }  // namespace
 
@@ -56,19 +64,15 @@ void PairCode::write_node(u64* string, size_t size, size_t ones, u64* scratch, B
   const size_t pairs = divide_up(size, 2);
   const size_t count = words_for(pairs);
   const size_t room = count + kSpareWords;
-  u64* first = scratch;
-  u64* second = first + room;
-  u64* either = second + room;
+  u64* either = scratch;
   BitWriter firsts(either + room);
   BitWriter seconds(either + 2 * room);
   string[words_for(size)] = 0;
-  kernels_.unzip(string, count, first, second, either);
-  kernels_.gather(first, either, count, firsts);
-  kernels_.gather(second, first, count, seconds);
+  kernels_.split_pairs(string, count, either, firsts, seconds);
 
-  write_node(either, pairs, firsts.size(), scratch + 5 * room, out);
+  write_node(either, pairs, firsts.size(), scratch + 3 * room, out);
   out.put_string(firsts.words(), firsts.size());
-  write_node(seconds.words(), seconds.size(), ones - firsts.size(), scratch + 5 * room, out);
+  write_node(seconds.words(), seconds.size(), ones - firsts.size(), scratch + 3 * room, out);
 }
 
 size_t PairCode::read(BitReader& in, size_t max_size, u64* string) {
@@ -86,36 +90,37 @@ size_t PairCode::read(BitReader& in, size_t max_size, u64* string) {
   return size;
 }
 
-void PairCode::read_node(BitReader& in, size_t size, u64* scratch, u64* string) const {
+size_t PairCode::read_raw(BitReader& in, size_t size, u64* string) const {
+  in.get_string(string, size);
+  return kernels_.count_ones(string, words_for(size));
+}
+
+size_t PairCode::read_node(BitReader& in, size_t size, u64* scratch, u64* string) const {
   if (size < kMinMarkedSize) {
     *string = in.get(size);
-    return;
+    return kOnesInByte[*string & 255] + kOnesInByte[*string >> 8];
   }
   if (in.get(1) == 0) {
-    if (in.get(1) == 0) {
-      std::fill_n(string, words_for(size), 0);
-    } else {
-      in.get_string(string, size);
-    }
-    return;
+    if (in.get(1) != 0) return read_raw(in, size, string);
+    std::fill_n(string, words_for(size), 0);
+    return 0;
   }
 
   const size_t pairs = divide_up(size, 2);
   const size_t count = words_for(pairs);
   const size_t room = count + kSpareWords;
-  u64* first = scratch;
-  u64* second = first + room;
-  u64* either = second + room;
-  u64* packed = either + room;
-  std::fill_n(first, 2 * room, 0);
+  u64* either = scratch;
+  u64* firsts = either + room;
+  u64* seconds = firsts + room;
+  const size_t pairs_with_ones = read_node(in, pairs, scratch + 3 * room, either);
+  const size_t first_ones = read_raw(in, pairs_with_ones, firsts);
+  const size_t full_pairs = read_node(in, first_ones, scratch + 3 * room, seconds);
+  kernels_.join_pairs(either, count, firsts, seconds, string);
 
-  read_node(in, pairs, scratch + 4 * room, either);
-  in.get_string(packed, kernels_.count_ones(either, count));
-  kernels_.scatter(packed, 0, either, count, first);
-  read_node(in, kernels_.count_ones(first, count), scratch + 4 * room, packed);
-  kernels_.scatter(packed, 0, first, count, second);
-  kernels_.zip(first, second, either, count, string);
-  string[(size - 1) / 64] &= low_bits((size - 1) % 64 + 1);
+  // A string of odd size has half a pair at its end, whose other half a damaged code can set.
+  const u64 stray = size % 2 & string[(size - 1) / 64] >> size % 64;
+  string[(size - 1) / 64] ^= stray << size % 64;
+  return pairs_with_ones + full_pairs - stray;
 }
 
 }  // namespace tpc

@@ -31,8 +31,11 @@ class PairCode {
 
  private:
   void write_node(u64* string, size_t size, size_t ones, u64* scratch, BitWriter& out) const;
-  // Fills words_for(size) words, the last one padded with zeros. It may overwrite kSpareWords after them.
-  void read_node(BitReader& in, size_t size, u64* scratch, u64* string) const;
+
+  // Both fill words_for(size) words, the last one padded with zeros, and return how many ones they have. They may
+  // overwrite kSpareWords after them.
+  size_t read_node(BitReader& in, size_t size, u64* scratch, u64* string) const;
+  size_t read_raw(BitReader& in, size_t size, u64* string) const;
 
   const BitKernels& kernels_;
   Buffer<u64> scratch_;

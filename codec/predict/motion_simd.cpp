@@ -13,6 +13,49 @@ HWY_BEFORE_NAMESPACE();
 namespace tpc::HWY_NAMESPACE {
 namespace {
 
+// The rounded mean of four vectors of bytes. The weights, across for each lane and down for all, are in sixteenths.
+template <class V>
+HWY_INLINE V bilinear_mean(V top_left, V top_right, V bottom_left, V bottom_right, V left, V right, u8 down) {
+#if HWY_ARCH_ARM
+  const auto mixed = [&](uint16x8_t top, uint16x8_t bottom)
+                         HWY_ATTR { return vmlaq_n_u16(vmulq_n_u16(top, 16 - down), bottom, down); };
+  const auto lower = [&](V a, V b) HWY_ATTR {
+    return vmlal_u8(vmull_u8(vget_low_u8(a.raw), vget_low_u8(left.raw)), vget_low_u8(b.raw), vget_low_u8(right.raw));
+  };
+  const auto upper = [&](V a, V b) HWY_ATTR { return vmlal_high_u8(vmull_high_u8(a.raw, left.raw), b.raw, right.raw); };
+  return V(vrshrn_high_n_u16(vrshrn_n_u16(mixed(lower(top_left, top_right), lower(bottom_left, bottom_right)), 8),
+                             mixed(upper(top_left, top_right), upper(bottom_left, bottom_right)), 8));
+#else
+  const hn::DFromV<V> d;
+  const hn::Repartition<i16, decltype(d)> wide;
+  const auto mixed = [&](V top_pairs, V bottom_pairs, V weights) HWY_ATTR {
+    const auto top = byte_pair_products(top_pairs, weights);
+    const auto rise = byte_pair_products(bottom_pairs, weights) - top;
+    // The sum reaches 256 times a sample, which just fits the lanes as an unsigned number.
+    const auto sum = hn::ShiftLeft<4>(top) + rise * Set(wide, down) + constant<128>(wide);
+    return BitCast(wide, hn::ShiftRight<8>(BitCast(hn::RebindToUnsigned<decltype(wide)>(), sum)));
+  };
+  return narrow_interleaved(d,
+                            mixed(InterleaveLower(d, top_left, top_right),
+                                  InterleaveLower(d, bottom_left, bottom_right), InterleaveLower(d, left, right)),
+                            mixed(InterleaveUpper(d, top_left, top_right),
+                                  InterleaveUpper(d, bottom_left, bottom_right), InterleaveUpper(d, left, right)));
+#endif
+}
+
+#if HWY_ARCH_ARM
+// NEON widens bytes as it adds them, and rounds and clamps as it narrows.
+HWY_INLINE hn::Vec128<u8> six_taps_widening(const hn::Vec128<u8>* taps) {
+  const auto sum = [&](const auto& add) HWY_ATTR {
+    const uint16x8_t outer = vmlsq_n_u16(add(taps[0].raw, taps[5].raw), add(taps[1].raw, taps[4].raw), 5);
+    return vreinterpretq_s16_u16(vmlaq_n_u16(outer, add(taps[2].raw, taps[3].raw), 20));
+  };
+  const auto lower = [](uint8x16_t a, uint8x16_t b) HWY_ATTR { return vaddl_u8(vget_low_u8(a), vget_low_u8(b)); };
+  const auto upper = [](uint8x16_t a, uint8x16_t b) HWY_ATTR { return vaddl_high_u8(a, b); };
+  return hn::Vec128<u8>(vqrshrun_high_n_s16(vqrshrun_n_s16(sum(lower), 5), sum(upper), 5));
+}
+#endif
+
 template <class Sample>
 struct Kernels {
   using Lane = hwy::MakeSigned<hwy::MakeWide<Sample>>;
@@ -43,6 +86,9 @@ struct Kernels {
 
   // From six vectors, one for each tap.
   static HWY_INLINE Samples filtered(const Samples* taps, int max_sample) {
+#if HWY_ARCH_ARM
+    if constexpr (kBytes == 1) return six_taps_widening(taps);
+#endif
     const auto pairs = [&](int half, int out) HWY_ATTR {
       return half == 0 ? InterleaveLower(kSamples, taps[2 - out], taps[3 + out])
                        : InterleaveUpper(kSamples, taps[2 - out], taps[3 + out]);
@@ -84,7 +130,7 @@ struct Kernels {
 
   static void interpolate(const u8* from, ptrdiff_t tap_distance, int max_sample, const Area& shared_area) {
     const Area area = shared_area;
-    if (kBytes == 1 && tap_distance == 1) return filter_bytes_along(from, area);
+    if (HWY_ARCH_X86 && kBytes == 1 && tap_distance == 1) return filter_bytes_along(from, area);
     int y = 0;
     for (; tap_distance == area.stride && y + 4 <= area.rows; y += 4) {
       filter_rows<4>(from + y * area.stride, tap_distance, max_sample, area.width, area.samples + y * area.stride);
@@ -130,9 +176,30 @@ struct Kernels {
     }
   }
 
+  // Bytes fill whole vectors, and widen as they are multiplied.
+  template <size_t kWidth>
+  static HWY_INLINE void blend_bytes(std::array<Match, 4> matches, ptrdiff_t stride, const u8* row_weights, Area area) {
+    const hn::CappedTag<u8, kWidth> d;
+    for (size_t x = 0; x < kWidth; x += hn::MaxLanes(d)) {
+      const auto right = LoadU(d, blend_weights(kWidth) + x);
+      const auto left = Set(d, 16) - right;
+      for (int y = 0; y < area.rows; ++y) {
+        const ptrdiff_t offset = y * stride + static_cast<ptrdiff_t>(x);
+        const auto from = [&](size_t block) HWY_ATTR { return matched(d, matches[block], offset); };
+        StoreU(bilinear_mean(from(0), from(1), from(2), from(3), left, right, row_weights[y]), d,
+               area.samples + y * area.stride + x);
+      }
+    }
+  }
+
   static void blend(const std::array<Match, 4>& matches, ptrdiff_t stride, const u8* row_weights, const Area& area) {
-    if (area.width == 32) return blend_columns<32>(matches, stride, row_weights, area);
-    if (area.width == 16) return blend_columns<16>(matches, stride, row_weights, area);
+    if constexpr (kBytes == 1) {
+      if (area.width == 32) return blend_bytes<32>(matches, stride, row_weights, area);
+      if (area.width == 16) return blend_bytes<16>(matches, stride, row_weights, area);
+    } else {
+      if (area.width == 32) return blend_columns<32>(matches, stride, row_weights, area);
+      if (area.width == 16) return blend_columns<16>(matches, stride, row_weights, area);
+    }
     blend_columns<8>(matches, stride, row_weights, area);
   }
 

@@ -5,12 +5,31 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "picture/prefetch.h"
+
 namespace tpc {
 namespace {
 
 // A mosaic samples eight rows of blocks out of this many, or out of more once the mosaics are this wide together.
 constexpr int kBlockRowsForMosaic = 128;
 constexpr int kEnoughWidth = 1920;
+
+// A mosaic is made of strips, each one block high and this wide, that are transformed as pictures of their own.
+constexpr int kStripWidth = 2 * kTileSize;
+
+Component column_of_strips(const Component& picture, int left) {
+  if (picture.data == nullptr) return picture;
+  return {picture.at(left, 0), picture.stride, std::min(kStripWidth, picture.width - left), picture.height,
+          picture.depth};
+}
+
+// Strips lie far apart, where no hardware prefetcher looks.
+void prefetch(const Component& picture, int left, const std::array<int, 8>& tops, int reach) {
+  for (const int top : tops) {
+    prefetch_rows(picture, left, top - reach);
+    if (reach > 0) prefetch_rows(picture, left, top + reach);
+  }
+}
 
 // How many values reach the magnitude `size`, interpolated between the powers of two around it.
 double count_at(const SizeModel::Counts& counts, double size) {
@@ -70,9 +89,9 @@ BlockSampler::BlockSampler(const VideoFormat& format, CodePath path, const Worke
     : path_(path), workers_(workers) {
   for (int i = 0; i < workers.count(); ++i) {
     if (needs_wide_lanes(format)) {
-      analyses_.emplace_back(Analysis<i32>(path, format.width));
+      analyses_.emplace_back(Analysis<i32>(path));
     } else {
-      analyses_.emplace_back(Analysis<i16>(path, format.width));
+      analyses_.emplace_back(Analysis<i16>(path));
     }
   }
   static_assert(3 * (kMaxDimension / kBlockSize / kBlockRowsForMosaic + 2) <= Workers::kMostTasks);
@@ -83,18 +102,24 @@ template <class T>
 void BlockSampler::sample(Analysis<T>& analysis, const Coding& coding, Mosaic& mosaic) const {
   const Component& picture = mosaic.picture;
   const int block_rows = divide_up(picture.height, kBlockSize);
-  std::array<std::array<int, 8>, kMaxDimension / Analysis<T>::kStripWidth> tops{};
-  for (int column = 0; column < divide_up(picture.width, Analysis<T>::kStripWidth); ++column) {
+  const auto tops_at = [&](int left) {
     // Each column of strips starts at another height.
-    const int sixteenths = (column * 7 + 3 + mosaic.phase) % 16;
+    const int sixteenths = (left / kStripWidth * 7 + 3 + mosaic.phase) % 16;
+    typename Analysis<T>::Tops tops;
     for (int i = 0; i < 8; ++i)
-      tops[column][i] = (16 * (8 * mosaic.index + i) + sixteenths) * block_rows / (16 * 8 * mosaic.count) * kBlockSize;
-  }
-  analysis.start_mosaic(picture, mosaic.prediction, coding, tops);
-  for (int x = 0; x < picture.width; x += kTileSize) {
-    const Tile<T>& tile = analysis.next_tile();
-    histogram_kernel<T>(path_)(tile, mosaic.found);
-    count_dc_differences(tile, std::min(8, divide_up(picture.width - x, kBlockSize)), mosaic.dc_differences_by_width);
+      tops[i] = (16 * (8 * mosaic.index + i) + sixteenths) * block_rows / (16 * 8 * mosaic.count) * kBlockSize;
+    return tops;
+  };
+  for (int left = 0; left < picture.width; left += kStripWidth) {
+    const Component strips = column_of_strips(picture, left);
+    analysis.start_tiles(strips, column_of_strips(mosaic.prediction, left), coding, tops_at(left));
+    for (int x = 0; x < strips.width; x += kTileSize) {
+      for (const Component* samples : {&mosaic.picture, &mosaic.prediction})
+        prefetch(*samples, left + kStripWidth + x, tops_at(left + kStripWidth), coding.lapped ? kLapReach : 0);
+      const Tile<T>& tile = analysis.next_tile();
+      histogram_kernel<T>(path_)(tile, mosaic.found);
+      count_dc_differences(tile, std::min(8, divide_up(strips.width - x, kBlockSize)), mosaic.dc_differences_by_width);
+    }
   }
 }
 

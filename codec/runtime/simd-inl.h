@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <array>
+
 #include "common/integers.h"
 #include "runtime/dispatch.h"
 
@@ -27,6 +29,23 @@ template <class V>
 HWY_INLINE void store_bytes(V v, u8* to) {
   const hn::Repartition<u8, hn::DFromV<V>> bytes;
   StoreU(BitCast(bytes, v), bytes, to);
+}
+
+// A constant for a loop that has more of them than x86 has registers. GCC would build it anew from a scalar at each
+// use, which takes two vector instructions; from an array that it cannot see through, it is an operand that takes none.
+template <auto kValue, class D>
+HWY_INLINE hn::Vec<D> constant(D d) {
+  using T = hn::TFromD<D>;
+#if HWY_ARCH_X86 && HWY_COMPILER_GCC_ACTUAL
+  [[gnu::used]] HWY_ALIGN static constinit auto lanes = [] {
+    std::array<T, hn::MaxLanes(D())> all{};
+    all.fill(static_cast<T>(kValue));
+    return all;
+  }();
+  return Load(d, lanes.data());
+#else
+  return Set(d, static_cast<T>(kValue));
+#endif
 }
 
 // Lane i is true if bit i is set.
@@ -75,6 +94,17 @@ HWY_INLINE void unzip_blocks(V& a, V& b) {
 #endif
 }
 
+// Alternates the lanes of two vectors, across their whole width: `a` gets the first half of them, and `b` the second.
+template <class V>
+HWY_INLINE void interleave_whole(V& a, V& b) {
+  const hn::DFromV<V> d;
+  const V lower = InterleaveLower(d, a, b);
+  b = InterleaveUpper(d, a, b);
+  a = lower;
+  // Those work within 128 bits. Unzipping four blocks once, or eight twice, zips them.
+  for (size_t bytes = 16; bytes < sizeof(V); bytes *= 2) unzip_blocks(a, b);
+}
+
 // Calls the x86 intrinsic of this name at the target's full width.
 #if HWY_TARGET == HWY_AVX3
 #define TPC_X86(name) _mm512_##name
@@ -84,15 +114,28 @@ HWY_INLINE void unzip_blocks(V& a, V& b) {
 #define TPC_X86(name) _mm_##name
 #endif
 
+#ifdef TPC_X86
+// Unsigned bytes times signed weights, with each two neighbouring products added.
+template <class V>
+HWY_INLINE auto byte_pair_products(V bytes, V weights) {
+  using Sums = hn::Vec<hn::Repartition<i16, hn::DFromV<V>>>;
+  if constexpr (sizeof(V) == 16) {
+    return Sums{_mm_maddubs_epi16(bytes.raw, weights.raw)};
+  } else if constexpr (sizeof(V) == 32) {
+    return Sums{_mm256_maddubs_epi16(bytes.raw, weights.raw)};
+  } else {
+    return Sums{TPC_X86(maddubs_epi16)(bytes.raw, weights.raw)};
+  }
+}
+#endif
+
 // weight × (the sum of each two neighbouring lanes), in signed lanes twice as wide.
 template <class V>
 HWY_INLINE auto weighted_pair_sums(V pairs, int weight) {
   using T = hn::TFromV<V>;
   const hn::Repartition<hwy::MakeSigned<hwy::MakeWide<T>>, hn::DFromV<V>> wide;
 #ifdef TPC_X86
-  if constexpr (sizeof(T) == 1) {
-    return decltype(Zero(wide)){TPC_X86(maddubs_epi16)(pairs.raw, Set(hn::DFromV<V>(), static_cast<u8>(weight)).raw)};
-  }
+  if constexpr (sizeof(T) == 1) return byte_pair_products(pairs, Set(hn::DFromV<V>(), static_cast<u8>(weight)));
 #endif
   const hn::RebindToUnsigned<decltype(wide)> halves;
   const auto sums = (BitCast(halves, pairs) & Set(halves, hwy::LimitsMax<T>())) +
@@ -131,13 +174,82 @@ HWY_INLINE V weighted_sum(const V (&x)[8], const i16 (&weights)[8]) {
 template <class D, class Wide>
 HWY_INLINE hn::Vec<D> narrow_interleaved(D d, Wide low, Wide high) {
 #ifdef TPC_X86
-  if constexpr (sizeof(hn::TFromD<D>) == 1) {
+  if constexpr (sizeof(hn::TFromD<D>) == 1 && sizeof(Wide) == 16) {
+    return decltype(Zero(d)){_mm_packus_epi16(low.raw, high.raw)};
+  } else if constexpr (sizeof(hn::TFromD<D>) == 1 && sizeof(Wide) == 32) {
+    return decltype(Zero(d)){_mm256_packus_epi16(low.raw, high.raw)};
+  } else if constexpr (sizeof(hn::TFromD<D>) == 1) {
     return decltype(Zero(d)){TPC_X86(packus_epi16)(low.raw, high.raw)};
   } else {
     return decltype(Zero(d)){TPC_X86(packus_epi32)(low.raw, high.raw)};
   }
 #else
   return Combine(d, DemoteTo(hn::Half<D>(), high), DemoteTo(hn::Half<D>(), low));
+#endif
+}
+
+// All lanes of `low` and then all of `high`, clamped to signed lanes half as wide.
+template <class V>
+HWY_INLINE auto narrow_in_order(V low, V high) {
+  const hn::RepartitionToNarrow<hn::DFromV<V>> d;
+#ifdef TPC_X86
+  const auto mixed =
+      sizeof(hn::TFromV<V>) == 2 ? TPC_X86(packs_epi16)(low.raw, high.raw) : TPC_X86(packs_epi32)(low.raw, high.raw);
+#if HWY_TARGET == HWY_AVX3
+  return decltype(Zero(d)){_mm512_maskz_permutexvar_epi64(0xFF, _mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), mixed)};
+#elif HWY_TARGET == HWY_AVX2
+  return decltype(Zero(d)){_mm256_permute4x64_epi64(mixed, 0xD8)};
+#else
+  return decltype(Zero(d)){mixed};
+#endif
+#else
+  const hn::Half<decltype(d)> half;
+  return Combine(d, DemoteTo(half, high), DemoteTo(half, low));
+#endif
+}
+
+// The largest of the lanes, none of which is negative.
+template <class V>
+HWY_INLINE hn::TFromV<V> largest_lane(V v) {
+  const hn::DFromV<V> d;
+  if constexpr (sizeof(V) > 16) {
+    return largest_lane(Max(LowerHalf(v), UpperHalf(hn::Half<decltype(d)>(), v)));
+  } else if constexpr (sizeof(hn::TFromV<V>) == 2) {
+#ifdef TPC_X86
+    return static_cast<i16>(~_mm_cvtsi128_si32(_mm_minpos_epu16(Not(v).raw)));
+#else
+    return vmaxvq_s16(v.raw);
+#endif
+  } else {
+    return GetLane(MaxOfLanes(d, v));
+  }
+}
+
+// (v + 2^(kBits - 1)) >> kBits in 16-bit lanes, without overflow on the way.
+template <int kBits, class V>
+HWY_INLINE V rounded_shift(V v) {
+#if HWY_ARCH_ARM
+  return V(vrshrq_n_s16(v.raw, kBits));
+#else
+  return times_q15(v, constant<1 << (15 - kBits)>(hn::DFromV<V>()));
+#endif
+}
+
+// Stores two vectors of 16-bit lanes as bytes, clamped. x86 narrows both in one instruction.
+template <class V>
+HWY_INLINE void store_narrowed(V a, V b, u8* to_a, u8* to_b) {
+  const hn::Rebind<u8, hn::DFromV<V>> half;
+#if HWY_TARGET == HWY_AVX2
+  const hn::Vec256<u8> both{_mm256_permute4x64_epi64(_mm256_packus_epi16(a.raw, b.raw), 0xD8)};
+  StoreU(LowerHalf(half, both), half, to_a);
+  StoreU(UpperHalf(half, both), half, to_b);
+#elif HWY_TARGET == HWY_SSE4
+  const __m128i both = _mm_packus_epi16(a.raw, b.raw);
+  StoreU(hn::Vec64<u8>{both}, half, to_a);
+  _mm_storeh_pi(reinterpret_cast<__m64*>(to_b), _mm_castsi128_ps(both));
+#else
+  StoreU(DemoteTo(half, a), half, to_a);
+  StoreU(DemoteTo(half, b), half, to_b);
 #endif
 }
 

@@ -6,7 +6,8 @@
 //   BitKernels, all arrays of words         kSpareWords after each array
 //   PassKernels, the PassLists              kSpareWords after each list
 //   PassKernels::apply, the plane's words   the words of the later diagonals, which later passes fill
-//   TransformKernels, the column passes     each row up to the next multiple of kRowGranule values
+//   TransformKernels and TileKernels,       each row of values or samples up to the next multiple of kRowGranule
+//   the passes that take a width of columns
 //   MotionKernels::interpolate              each row up to the next multiple of kMotionGranule samples, and it reads
 //                                           kInterpolationOverread more
 //   WindowKernels and FilterKernels         each row of samples, weights, marks and classes up to the next multiple

@@ -2,113 +2,88 @@
 
 #include <algorithm>
 
+#include "picture/prefetch.h"
+
 namespace tpc {
 
 template <class T>
-Analysis<T>::Analysis(CodePath path, int max_width) : path_(path), rows_(max_width, kTileSize + kLapReach) {}
+void Analysis<T>::start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top) {
+  Tops tops;
+  for (int i = 0; i < 8; ++i) tops[i] = top + kBlockSize * i;
+  start_tiles(source, prediction, coding, tops);
+}
 
 template <class T>
-void Analysis<T>::begin(const Component& source, const Component& prediction, const Coding& coding) {
+void Analysis<T>::start_tiles(const Component& source, const Component& prediction, const Coding& coding,
+                              const Tops& tops) {
   source_ = source;
-  prediction_ = prediction;
-  kernels_ = &transform_kernels<T>(path_, dct_of(coding));
+  prediction_ = prediction.data != nullptr ? prediction : Component{.depth = source.depth};
+  kernels_ = &tile_kernels<T>(path_, source.depth, coding);
   scale_ = sample_scale(source.depth, sizeof(T) == 4, coding);
   lapped_ = coding.lapped;
-  padded_width_ = round_up(source.width, kBlockSize);
-}
+  tops_ = tops;
+  block_rows_ = static_cast<int>(std::ranges::lower_bound(tops, source.height) - tops.begin());
+  adjacent_ =
+      std::ranges::adjacent_find(tops, [](int above, int below) { return below != above + kBlockSize; }) == tops.end();
+  left_ = 0;
+  if (lapped_) run_lapped_columns(0, kLapReach);
+  // Nothing writes below the last row of blocks but the lapped transform, and that only where it starts.
+  std::fill(rows(block_rows_)[0], rows(8)[0], 0);
+  if (!lapped_) return;
 
-template <class T>
-void Analysis<T>::load_rows(int left, int width, int top, int rows, T* into, ptrdiff_t stride) const {
-  for (int i = 0; i < rows; ++i, into += stride) {
-    const int y = std::clamp(top + i, 0, source_.height - 1);
-    kernels_->load_row(source_.at(left, y), prediction_.data != nullptr ? prediction_.at(left, y) : nullptr, width,
-                       scale_, into);
-    if (width % kTileSize == 0) continue;
-    std::fill(into + width, into + round_up(width, kBlockSize), into[width - 1]);
-    std::fill(into + round_up(width, kBlockSize), into + round_up(width, kTileSize), 0);
+  // No filter changes the first four columns.
+  for (int y = 0; y < kTileSize; ++y) {
+    for (int x = 0; x < kLapReach; ++x) memory_->carry.at(y, x) = rows(0)[y][x];
   }
 }
 
-// Loads and filters the eight rows around the picture's row `edge`, which goes to `into`.
+// Loads and filters the eight rows around the picture's row `edge`, which goes to `below`.
 template <class T>
-void Analysis<T>::load_across_edge(int left, int width, int edge, T* into, ptrdiff_t stride) const {
-  load_rows(left, width, edge - kLapReach, 2 * kLapReach, into - kLapReach * stride, stride);
-  if (edge > 0 && edge < source_.height)
-    kernels_->forward_filter(into - kLapReach * stride, stride, round_up(width, kBlockSize));
+void Analysis<T>::load_edge(int left, int width, int edge, WindowRow<T>* below) {
+  kernels_->load_edge(memory_->spare_source.read(source_, left, edge - kLapReach, width), scale_,
+                      edge > 0 && edge < source_.height, width, below - kLapReach);
 }
 
 template <class T>
-void Analysis<T>::start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top) {
-  begin(source, prediction, coding);
-  mosaic_ = false;
-  if (lapped_) load_across_edge(0, source.width, top, rows_.row(0), rows_.stride());
-  int row = 0;
-  for (; row < kTileSize && top + row < source.height; row += kBlockSize) {
-    if (lapped_) {
-      load_across_edge(0, source.width, top + row + kBlockSize, rows_.row(row + kBlockSize), rows_.stride());
-    } else {
-      load_rows(0, source.width, top + row, kBlockSize, rows_.row(row), rows_.stride());
+void Analysis<T>::run_lapped_columns(int left, int width) {
+  if (adjacent_) {
+    for (int i = 0; i <= block_rows_; ++i) {
+      const int edge = tops_[0] + kBlockSize * i;
+      if (left > 0) prefetch_later_rows(source_, left_, edge - kLapReach);
+      load_edge(left, width, edge, rows(i));
     }
-    kernels_->forward_dct(rows_.row(row), rows_.stride(), padded_width_);
-  }
-  for (; row < kTileSize; ++row) std::fill_n(rows_.row(row), round_up(source.width, kTileSize), 0);
-  start_horizontal();
-}
-
-// Strips lie far apart, where no hardware prefetcher looks.
-template <class T>
-void Analysis<T>::prefetch_strip(int left, int top) const {
-  const int reach = lapped_ ? kLapReach : 0;
-  const int right = std::min(left + kStripWidth, source_.width) - 1;
-  for (const Component* samples : {&source_, &prediction_}) {
-    if (samples->data == nullptr) continue;
-    for (int y = std::max(0, top - reach); y < std::min(source_.height, top + kBlockSize + reach); ++y) {
-      for (const int x : {left, (left + right) / 2, right}) __builtin_prefetch(samples->at(x, y));
+    if (block_rows_ < 8) std::fill_n(rows(block_rows_)[0], kLapReach * kTileSize, 0);
+  } else {
+    WindowRow<T>* lone = memory_->lone_blocks.rows + kLapReach;
+    for (int i = 0; i < block_rows_; ++i) {
+      load_edge(left, width, tops_[i], lone);
+      load_edge(left, width, tops_[i] + kBlockSize, lone + kBlockSize);
+      std::copy_n(lone[0], kBlockSize * kTileSize, rows(i)[0]);
     }
   }
-  // GCC drops calls of a function that only prefetches.
-  asm volatile("");
-}
-
-template <class T>
-void Analysis<T>::start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
-                               std::span<const std::array<int, 8>> tops) {
-  begin(source, prediction, coding);
-  mosaic_ = true;
-  for (int row = 0; row < kTileSize; row += kBlockSize) {
-    for (int left = 0; left < source.width; left += kStripWidth) {
-      const int width = std::min(kStripWidth, source.width - left);
-      const int top = tops[left / kStripWidth][row / kBlockSize];
-      if (left + kStripWidth < source.width)
-        prefetch_strip(left + kStripWidth, tops[left / kStripWidth + 1][row / kBlockSize]);
-      if (!lapped_) {
-        load_rows(left, width, top, kBlockSize, rows_.row(row) + left, rows_.stride());
-        continue;
-      }
-      load_across_edge(left, width, top, strip_.row(0), strip_.stride());
-      load_across_edge(left, width, top + kBlockSize, strip_.row(kBlockSize), strip_.stride());
-      for (int y = 0; y < kBlockSize; ++y)
-        std::copy_n(strip_.row(y), round_up(width, kTileSize), rows_.row(row + y) + left);
-    }
-    kernels_->forward_dct(rows_.row(row), rows_.stride(), padded_width_);
-  }
-  start_horizontal();
-}
-
-// A tile to the left of the picture brings the first four columns into the carry.
-template <class T>
-void Analysis<T>::start_horizontal() {
-  next_column_ = -kTileSize;
-  next_tile();
+  for (int i = 0; i < block_rows_; ++i) kernels_->forward_columns(rows(i), width);
 }
 
 template <class T>
 const Tile<T>& Analysis<T>::next_tile() {
-  u8 edges = lapped_ ? inner_edges(next_column_ / kBlockSize + 1, padded_width_ / kBlockSize) : 0;
-  if (mosaic_ && (next_column_ + kTileSize) % kStripWidth == 0) edges &= 0x7F;
-  kernels_->forward_tile(rows_.row(0) + next_column_ + kLapReach, rows_.stride(), edges, *carry_, *tile_);
-  next_column_ += kTileSize;
-  return *tile_;
+  Memory& memory = *memory_;
+  if (lapped_) {
+    run_lapped_columns(left_ + kLapReach, kTileSize);
+    const u8 edges = inner_edges(left_ / kBlockSize + 1, divide_up(source_.width, kBlockSize));
+    kernels_->forward_lapped(rows(0), edges, memory.carry, memory.tile);
+  } else {
+    for (int i = 0; i < block_rows_; ++i) {
+      if (adjacent_) {
+        prefetch_later_rows(source_, left_, tops_[i]);
+        prefetch_later_rows(prediction_, left_, tops_[i]);
+      }
+      kernels_->load_blocks(memory.spare_source.read(source_, left_, tops_[i], kTileSize),
+                            memory.spare_prediction.read(prediction_, left_, tops_[i], kTileSize), scale_, rows(i));
+    }
+    kernels_->forward_plain(rows(0), memory.tile);
+  }
+  left_ += kTileSize;
+  return memory.tile;
 }
 
 template class Analysis<i16>;

@@ -3,10 +3,8 @@
 
 #include <array>
 #include <memory>
-#include <span>
 
-#include "picture/component.h"
-#include "transform/row_buffer.h"
+#include "transform/spare_rows.h"
 
 namespace tpc {
 
@@ -15,40 +13,45 @@ namespace tpc {
 template <class T>
 class Analysis {
  public:
-  Analysis(CodePath path, int max_width);
+  // The top row of each of a tile's rows of blocks.
+  using Tops = std::array<int, 8>;
+
+  explicit Analysis(CodePath path) : path_(path) {}
 
   // `prediction` may have no samples. The tiles' first row is `top`.
   void start_tiles(const Component& source, const Component& prediction, const Coding& coding, int top);
 
-  // Starts a row of tiles that samples the whole picture, for the size model. The picture is split into columns of
-  // kStripWidth. Column i gives eight strips, each one block high, whose top rows are `tops[i]`.
-  static constexpr int kStripWidth = 2 * kTileSize;
-  void start_mosaic(const Component& source, const Component& prediction, const Coding& coding,
-                    std::span<const std::array<int, 8>> tops);
+  // The same for rows of blocks from anywhere in the picture.
+  void start_tiles(const Component& source, const Component& prediction, const Coding& coding, const Tops& tops);
 
   const Tile<T>& next_tile();
 
  private:
-  void begin(const Component& source, const Component& prediction, const Coding& coding);
-  void load_rows(int left, int width, int top, int rows, T* into, ptrdiff_t stride) const;
-  void load_across_edge(int left, int width, int edge, T* into, ptrdiff_t stride) const;
-  void prefetch_strip(int left, int top) const;
-  void start_horizontal();
+  struct Memory {
+    Window<T, kTileSize + 2 * kLapReach> window;  // The tile's rows start at kLapReach.
+    Window<T, kBlockSize + 2 * kLapReach> lone_blocks;
+    TileCarry<T> carry;
+    Tile<T> tile;
+    SpareRows spare_source;
+    SpareRows spare_prediction;
+  };
+
+  [[nodiscard]] WindowRow<T>* rows(int block_row) const { return memory_->window.rows + kLapReach + 8 * block_row; }
+  void load_edge(int left, int width, int edge, WindowRow<T>* below);
+  void run_lapped_columns(int left, int width);
 
   CodePath path_;
-  const TransformKernels<T>* kernels_ = nullptr;
-  RowBuffer<T> rows_;
-  RowBuffer<T> strip_{kStripWidth, kBlockSize + kLapReach};
-  std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
-  std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
+  const TileKernels<T>* kernels_ = nullptr;
+  std::unique_ptr<Memory> memory_ = std::make_unique<Memory>();
 
   Component source_;
   Component prediction_;
   SampleScale scale_{};
   bool lapped_ = false;
-  bool mosaic_ = false;
-  int padded_width_ = 0;
-  int next_column_ = 0;
+  Tops tops_{};
+  int block_rows_ = 0;  // Of the tiles, inside the picture.
+  bool adjacent_ = false;
+  int left_ = 0;
 };
 
 }  // namespace tpc

@@ -44,10 +44,16 @@ struct BlockRows<i16> {
   // Each block's value from its neighbour on the left; the first block's from the last of `before`.
   static HWY_INLINE Lanes from_left(Lanes v, Lanes before) { return hn::CombineShiftRightBytes<14>(kTag, v, before); }
 
+  // Where vector i of eight lies in kCount rows of 64 values.
+  template <class Pointer>
+  static HWY_INLINE Pointer place(Pointer rows, ptrdiff_t stride, ptrdiff_t i) {
+    return rows + i % kCount * stride + i / kCount * kLanes;
+  }
+
   // x[i] becomes column i of each 8 columns, from kCount rows of 64 values that lie `stride` apart.
   static HWY_INLINE void load_columns(const i16* rows, ptrdiff_t stride, Lanes (&x)[8]) {
 #pragma GCC unroll 8
-    for (ptrdiff_t i = 0; i < 8; ++i) x[i] = load(rows + i % kCount * stride + i / kCount * kLanes);
+    for (ptrdiff_t i = 0; i < 8; ++i) x[i] = load(place(rows, stride, i));
     transpose_blocks(x);
     transpose_lanes(x);
   }
@@ -56,7 +62,7 @@ struct BlockRows<i16> {
     transpose_lanes(x);
     transpose_blocks(x);
 #pragma GCC unroll 8
-    for (ptrdiff_t i = 0; i < 8; ++i) store(x[i], rows + i % kCount * stride + i / kCount * kLanes);
+    for (ptrdiff_t i = 0; i < 8; ++i) store(x[i], place(rows, stride, i));
   }
 
  private:
@@ -115,6 +121,8 @@ struct BlockRows<i32> {
     return {hn::CombineShiftRightBytes<12>(kTag, v.left, before.right),
             hn::CombineShiftRightBytes<12>(kTag, v.right, v.left)};
   }
+
+  static HWY_INLINE i32* place(i32* row, ptrdiff_t /*stride*/, ptrdiff_t i) { return row + 8 * i; }
 
   static HWY_INLINE void load_columns(const i32* row, ptrdiff_t /*stride*/, Lanes (&x)[8]) {
 #pragma GCC unroll 8

@@ -2,17 +2,33 @@
 
 #include <algorithm>
 
-namespace tpc {
+#include "picture/prefetch.h"
 
-template <class T>
-Synthesis<T>::Synthesis(CodePath path, int max_width) : path_(path), rows_(max_width, kTileSize) {}
+namespace tpc {
+namespace {
+
+constexpr u64 kLastColumn = 0x8080808080808080;
+
+// The runs in use in the tile, or only in its last column of blocks.
+Runs runs_of(const BlocksInUse& used, bool last_column_only) {
+  Runs runs = 0;
+  for (int v = 0; v < 8; ++v) {
+    const u64 any = last_column_only ? used[v] : ((used[v] & ~kLastColumn) + ~kLastColumn) | used[v];
+    runs |= (any & kLastColumn) >> (7 - v);
+  }
+  return runs;
+}
+
+u8 of_block_row(u64 set, int row) { return static_cast<u8>(set >> 8 * row); }
+
+}  // namespace
 
 template <class T>
 void Synthesis<T>::start(const Band& band, const Component& prediction, const Coding& coding, Seam<T>& above,
                          Seam<T>& below) {
   band_ = band;
-  prediction_ = prediction;
-  kernels_ = &transform_kernels<T>(path_, dct_of(coding));
+  prediction_ = prediction.data != nullptr ? prediction : Component{.depth = band.component.depth};
+  kernels_ = &tile_kernels<T>(path_, band.component.depth, coding);
   scale_ = sample_scale(band.component.depth, sizeof(T) == 4, coding);
   lapped_ = coding.lapped;
   above_ = &above;
@@ -21,73 +37,88 @@ void Synthesis<T>::start(const Band& band, const Component& prediction, const Co
 }
 
 template <class T>
-void Synthesis<T>::add_tile(int rows) {
-  run_horizontal(rows);
-  if (column_ < band_.component.width) return;
-
-  // A tile of zeros to the right of the picture brings out the last four columns, and empties the carry.
-  std::fill_n(tile_->values[0], last_rows_ * 8 * kBlocksInTile, 0);
-  run_horizontal(0);
-  run_vertical();
-  column_ = 0;
+void Synthesis<T>::add_tile(const Tile<T>& tile, const BlocksInUse& used) {
+  lapped_ ? add_lapped(tile, used) : add_plain(tile, used);
+  left_ += kTileSize;
+  if (left_ < band_.component.width) return;
+  if (lapped_) finish_lapped_row();
+  left_ = 0;
   top_ += kTileSize;
 }
 
 template <class T>
-void Synthesis<T>::run_horizontal(int rows) {
-  const u8 edges = lapped_ ? inner_edges(column_ / kBlockSize, divide_up(band_.component.width, kBlockSize)) : 0;
-  kernels_->inverse_tile(*tile_, rows_to_fill(rows), edges, *carry_, rows_.row(0) + column_, rows_.stride());
-  last_rows_ = rows;
-  column_ += kTileSize;
+void Synthesis<T>::add_plain(const Tile<T>& tile, const BlocksInUse& used) {
+  Memory& memory = *memory_;
+  const Runs runs = runs_of(used, false);
+  u64 blocks = 0;
+  for (const u64 own : used) blocks |= own;
+  kernels_->inverse_plain(tile, runs, memory.window.rows);
+  for (int i = 0; i < block_rows(); ++i) {
+    const int top = top_ + kBlockSize * i;
+    prefetch_later_rows(band_.component, left_, top);
+    prefetch_later_rows(prediction_, left_, top);
+    const SampleRows prediction = memory.spare_prediction.read(prediction_, left_, top, kTileSize);
+    memory.spare_picture.write(band_.component, left_, top, kTileSize, [&](SampleRows samples) {
+      kernels_->store_blocks(memory.window.rows + kBlockSize * i, of_block_row(runs, i), of_block_row(blocks, i),
+                             prediction, scale_, samples);
+    });
+  }
 }
 
 template <class T>
-void Synthesis<T>::run_vertical() {
-  const int width = kLapReach + band_.component.width;
-  const int rows = std::min(kTileSize, band_.bottom - top_);
-  int row = 0;
-  for (; row < rows; row += kBlockSize) {
-    kernels_->inverse_dct(rows_.row(row), rows_.stride(), width);
-    if (!lapped_) {
-      store_rows(row, row + kBlockSize);
-    } else if (top_ + row == 0) {
-      store_rows(0, kLapReach);
-    } else if (top_ + row == band_.top) {
-      leave_at_seam(*above_, 0, 0);
-    } else {
-      kernels_->inverse_filter(rows_.row(row - kLapReach), rows_.stride(), width);
-      store_rows(row - kLapReach, row + kLapReach);
+void Synthesis<T>::add_lapped(const Tile<T>& tile, const BlocksInUse& used) {
+  const Runs runs = runs_of(used, false) | carried_;
+  carried_ = runs_of(used, true);
+  const u8 edges = inner_edges(left_ / kBlockSize, divide_up(band_.component.width, kBlockSize));
+  kernels_->inverse_lapped(tile, runs, edges, memory_->carry, memory_->window.rows);
+  run_lapped_columns(runs, kTileSize);
+}
+
+template <class T>
+void Synthesis<T>::run_lapped_columns(Runs runs, int width) {
+  const int count = block_rows();
+  const bool at_seam = top_ == band_.top && top_ > 0;
+  WindowRow<T>* edges = memory_->edges.rows;
+  WindowRow<T>* kept = below_->rows(left_);
+  if (top_ > band_.top) std::copy_n(kept[0], kLapReach * kTileSize, edges[0]);
+  for (int i = 0; i < count; ++i) {
+    WindowRow<T>* upper = (i == 0 && at_seam ? above_->rows(left_) : edges + kBlockSize * i) + kLapReach;
+    kernels_->inverse_columns(memory_->window.rows + kBlockSize * i, of_block_row(runs, i), width, upper,
+                              i == count - 1 ? kept : edges + kBlockSize * (i + 1));
+  }
+  for (int i = at_seam ? 1 : 0; i < count; ++i) store_edge(edges + kBlockSize * i, left_, width, top_ + kBlockSize * i);
+  const int end = top_ + kBlockSize * count;
+  if (end >= band_.component.height) store_edge(kept, left_, width, end);
+}
+
+// `left` is the tile's column, and `edge` the picture's row that lies below the edge.
+template <class T>
+void Synthesis<T>::store_edge(const WindowRow<T>* rows, int left, int width, int edge) {
+  const Component& picture = band_.component;
+  prefetch_later_rows(picture, left, edge - kLapReach);
+  memory_->spare_picture.write(picture, left - kLapReach, edge - kLapReach, width, [&](SampleRows samples) {
+    kernels_->store_edge(rows, scale_, edge > 0 && edge < picture.height, width, samples);
+  });
+}
+
+template <class T>
+void Synthesis<T>::finish_lapped_row() {
+  // No filter changes the last four columns, which are still in the carry.
+  if (left_ - kLapReach < band_.component.width) {
+    for (int y = 0; y < kTileSize; ++y) {
+      for (int x = 0; x < kLapReach; ++x) memory_->window.rows[y][x] = memory_->carry.at(y, x);
     }
+    run_lapped_columns(carried_, kLapReach);
   }
-  if (!lapped_) return;
-  if (top_ + row >= band_.component.height) {
-    store_rows(row - kLapReach, row);
-  } else if (top_ + row == band_.bottom) {
-    leave_at_seam(*below_, row, -kLapReach);
-  } else {
-    rows_.copy_rows(rows_, row - kLapReach, -kLapReach, kLapReach, width);
-  }
+  if (top_ == band_.top && top_ > 0) meet_at(*above_, top_);
+  if (top_ + kTileSize >= band_.bottom && band_.bottom < band_.component.height) meet_at(*below_, band_.bottom);
 }
 
-// The seam lies above row `edge`. The band's own rows start at `first`, counted from there.
 template <class T>
-void Synthesis<T>::leave_at_seam(Seam<T>& seam, int edge, int first) {
-  const Component& picture = band_.component;
-  RowBuffer<T>& rows = seam.rows();
-  rows.copy_rows(rows_, edge + first, first, kLapReach, kLapReach + picture.width);
+void Synthesis<T>::meet_at(Seam<T>& seam, int edge) {
   if (!seam.arrive()) return;
-  kernels_->inverse_filter(rows.row(-kLapReach), rows.stride(), kLapReach + picture.width);
-  for (int y = -kLapReach; y < std::min(kLapReach, picture.height - top_ - edge); ++y)
-    kernels_->store_row(rows.row(y) + kLapReach, nullptr, picture.width, scale_, picture.row(top_ + edge + y));
-}
-
-template <class T>
-void Synthesis<T>::store_rows(int first, int end) const {
-  const Component& picture = band_.component;
-  for (int y = top_ + first; y < std::min(top_ + end, picture.height); ++y) {
-    kernels_->store_row(rows_.row(y - top_) + kLapReach, prediction_.data != nullptr ? prediction_.row(y) : nullptr,
-                        picture.width, scale_, picture.row(y));
-  }
+  for (int left = 0; left - kLapReach < band_.component.width; left += kTileSize)
+    store_edge(seam.rows(left), left, kTileSize, edge);
 }
 
 template class Synthesis<i16>;

@@ -4,8 +4,7 @@
 #include <atomic>
 #include <memory>
 
-#include "picture/slicing.h"
-#include "transform/row_buffer.h"
+#include "transform/spare_rows.h"
 
 namespace tpc {
 
@@ -14,53 +13,61 @@ namespace tpc {
 template <class T>
 class Seam {
  public:
-  explicit Seam(int width) : rows_(width, kLapReach) {}
+  explicit Seam(int width) : pieces_(Buffer<Window<T, 8>>::zeroed(divide_up(width, kTileSize) + 1)) {}
 
-  [[nodiscard]] RowBuffer<T>& rows() { return rows_; }
+  // Those of the tile that starts at column `left`.
+  [[nodiscard]] WindowRow<T>* rows(int left) { return pieces_[left / kTileSize].rows; }
 
   // Says that one slice has left its rows. Returns whether the other has too, and then starts over.
   bool arrive() { return std::atomic_ref(arrivals_).fetch_add(1, std::memory_order_acq_rel) % 2 == 1; }
 
  private:
-  RowBuffer<T> rows_;
+  Buffer<Window<T, 8>> pieces_;
   u32 arrivals_ = 0;
 };
 
-// Rebuilds one band: start it, then add its tiles in raster order.
+// Rebuilds one band: start it, then add its tiles in raster order. With lapping, the samples of a tile come out four
+// columns to the left of it and four rows higher.
 template <class T>
 class Synthesis {
  public:
-  Synthesis(CodePath path, int max_width);
+  explicit Synthesis(CodePath path) : path_(path) {}
 
   // `prediction` may have no samples. A seam is used where the band has a neighbour and the transform is lapped.
   void start(const Band& band, const Component& prediction, const Coding& coding, Seam<T>& above, Seam<T>& below);
 
-  // How many rows of the next tile's coefficients to fill, if only its first `rows` can be other than zero.
-  [[nodiscard]] int rows_to_fill(int rows) const { return std::max(rows, last_rows_); }
-  [[nodiscard]] Tile<T>& tile() { return *tile_; }
-  void add_tile(int rows);
+  void add_tile(const Tile<T>& tile, const BlocksInUse& used);
 
  private:
-  void run_horizontal(int rows);
-  void run_vertical();
-  void leave_at_seam(Seam<T>& seam, int edge, int first);
-  void store_rows(int first, int end) const;
+  struct Memory {
+    Window<T, kTileSize> window;
+    Window<T, kTileSize + kBlockSize> edges;  // The tile's rows start at kLapReach.
+    TileCarry<T> carry;
+    SpareRows spare_picture;
+    SpareRows spare_prediction;
+  };
+
+  [[nodiscard]] int block_rows() const { return std::min(8, divide_up(band_.bottom - top_, kBlockSize)); }
+  void add_plain(const Tile<T>& tile, const BlocksInUse& used);
+  void add_lapped(const Tile<T>& tile, const BlocksInUse& used);
+  void run_lapped_columns(Runs runs, int width);
+  void store_edge(const WindowRow<T>* rows, int left, int width, int edge);
+  void finish_lapped_row();
+  void meet_at(Seam<T>& seam, int edge);
 
   CodePath path_;
-  const TransformKernels<T>* kernels_ = nullptr;
-  RowBuffer<T> rows_;  // Column 0 of the picture is column kLapReach here, which aligns the windows.
-  std::unique_ptr<TileCarry<T>> carry_ = std::make_unique<TileCarry<T>>();
-  std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
+  const TileKernels<T>* kernels_ = nullptr;
+  std::unique_ptr<Memory> memory_ = std::make_unique<Memory>();
 
   Band band_;
   Component prediction_;
   SampleScale scale_{};
   bool lapped_ = false;
   Seam<T>* above_ = nullptr;
-  Seam<T>* below_ = nullptr;
+  Seam<T>* below_ = nullptr;  // Its upper rows also go from one row of tiles to the next.
   int top_ = 0;
-  int column_ = 0;
-  int last_rows_ = 0;
+  int left_ = 0;
+  Runs carried_ = 0;  // The carry has only zeros outside these.
 };
 
 }  // namespace tpc

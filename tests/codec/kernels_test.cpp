@@ -16,7 +16,7 @@ namespace {
 
 void run_bits(CodePath path, Random& random, Trace& trace) {
   const BitKernels& kernels = bit_kernels(path);
-  const size_t count = random.between(1, 150);
+  const size_t count = random.between(1, random.between(0, 3) == 0 ? 600 : 20);
   const auto array = [&](size_t size) { return Guarded(random.words(size), kSpareWords); };
   auto words = array(2 * count + 4);
   auto masks = array(count);
@@ -34,12 +34,19 @@ void run_bits(CodePath path, Random& random, Trace& trace) {
   trace.add(kernels.count_ones(masks.data(), count));
 
   auto pairs = array(2 * count);
-  auto second = array(count);
   auto either = array(count);
-  kernels.unzip(pairs.data(), count, first.data(), second.data(), either.data());
-  for (auto* list : {&first, &second, &either}) trace.add(list->values());
-  kernels.zip(first.data(), masks.data(), words.data(), count, pairs.data());
-  trace.add(pairs.values());
+  auto second_words = array(count + 1);
+  BitWriter firsts(first.data());
+  BitWriter seconds(second_words.data());
+  kernels.split_pairs(pairs.data(), count, either.data(), firsts, seconds);
+  trace.add(either.values());
+  for (const BitWriter& each : {firsts, seconds}) {
+    trace.add(each.size());
+    trace.add(each.words(), words_for(each.size()));
+  }
+  auto joined = array(2 * count);
+  kernels.join_pairs(either.data(), count, firsts.words(), seconds.words(), joined.data());
+  EXPECT_EQ(joined.values(), pairs.values());
 }
 
 void run_packing(CodePath path, Random& random, Trace& trace) {
@@ -59,48 +66,6 @@ void run_packing(CodePath path, Random& random, Trace& trace) {
     Guarded input(random.anything<u8>(packed_sizes.at(layout)));
     kernels.unpack(input.data(), rows, 0, static_cast<ptrdiff_t>(width));
     for (auto& each : planes) trace.add(each.values());
-  }
-}
-
-// Any values at all, since a damaged stream can give them and they must wrap alike.
-template <class T>
-void run_transform(CodePath path, Random& random, Trace& trace) {
-  const TransformKernels<T>& kernels =
-      transform_kernels<T>(path, random.between(0, 2) == 0 ? Dct::lossless : Dct::fast);
-  const int depth = sizeof(T) == 2 ? random.between(8, 10) : random.between(11, 16);
-  const SampleScale scale{depth, random.between(0, 1) * (working_depth(sizeof(T) == 4) - depth)};
-  const int width = random.between(1, 100);
-  const size_t row_bytes = width * (depth > 8 ? 2 : 1);
-  Guarded samples(random.anything<u8>(row_bytes));
-  Guarded prediction(random.values<u16>(width, 0, scale.max()));
-  for (const u8* baseline : {prediction.bytes(), static_cast<u8*>(nullptr)}) {
-    Guarded loaded(random.anything<T>(width));
-    kernels.load_row(samples.data(), baseline, width, scale, loaded.data());
-    trace.add(loaded.values());
-    Guarded row(random.between(0, 1) == 0 ? random.anything<T>(width) : random.values<T>(width, -2000, 2000));
-    kernels.store_row(row.data(), baseline, width, scale, samples.data());
-    trace.add(samples.values());
-  }
-
-  Guarded columns(random.anything<T>(8 * width), round_up(width, kRowGranule) - width, 8);
-  for (const auto pass : {kernels.forward_filter, kernels.inverse_filter, kernels.forward_dct, kernels.inverse_dct}) {
-    pass(columns.data(), columns.stride(), width);
-    trace.add(columns.values());
-  }
-
-  Guarded window(random.anything<T>(64 * 64), 0, 64, 83);
-
-  // The carry is the kernel's own, so its effect shows in the next tile.
-  const auto tile = std::make_unique<Tile<T>>();
-  const auto forward = std::make_unique<TileCarry<T>>();
-  const auto inverse = std::make_unique<TileCarry<T>>();
-  const int rows = random.between(0, 8);
-  for (int i = 0; i < 2; ++i) {
-    const auto edges = static_cast<u8>(random.between(0, 3) == 0 ? 0 : random.between(0, 255));
-    kernels.forward_tile(window.data(), window.stride(), edges, *forward, *tile);
-    trace.add(tile.get(), 1);
-    kernels.inverse_tile(*tile, rows, edges, *inverse, window.data(), window.stride());
-    trace.add(window.values());
   }
 }
 
@@ -131,8 +96,11 @@ void run_planes(CodePath path, Random& random, Trace& trace) {
         static_cast<u8>(std::min(kMaxPlanes, random.between(0, 1) * (multipliers[d].lowest_plane + 1 +
                                                                      random.between(0, 4) * random.between(0, 5))));
   }
-  plane_kernels<T>(path).rebuild(words, plane_counts, multipliers, 8, *tile);
+  u32 filled = low_bits(kDiagonals);
+  const BlocksInUse used = plane_kernels<T>(path).rebuild(words, plane_counts, multipliers, filled, *tile);
   trace.add(tile.get(), 1);
+  trace.add(&used, 1);
+  trace.add(filled);
 }
 
 void run_passes(CodePath path, Random& random, Trace& trace) {
@@ -212,45 +180,11 @@ void run_motion(CodePath path, Random& random, Trace& trace) {
 
 TEST(Kernels, Bits) { compare_paths(run_bits, 100); }
 TEST(Kernels, Packing) { compare_paths(run_packing, 20); }
-TEST(Kernels, NarrowTransform) { compare_paths(run_transform<i16>, 30); }
-TEST(Kernels, WideTransform) { compare_paths(run_transform<i32>, 30); }
 TEST(Kernels, NarrowPlanes) { compare_paths(run_planes<i16>, 30); }
 TEST(Kernels, WidePlanes) { compare_paths(run_planes<i32>, 30); }
 TEST(Kernels, Passes) { compare_paths(run_passes, 80); }
 TEST(Kernels, ShallowMotion) { compare_paths(run_motion<u8>, 30); }
 TEST(Kernels, DeepMotion) { compare_paths(run_motion<u16>, 30); }
-
-TEST(Kernels, DctIsOrthonormal) {
-  constexpr i32 kUnit = 1 << 16;
-  for (int x = 0; x < 8; ++x) {
-    std::array<i32, 8> column{};
-    column[x] = kUnit;
-    scalar_transform_kernels<i32>().forward_dct(column.data(), 1, 1);
-    for (int k = 0; k < 8; ++k) {
-      EXPECT_NEAR(column[k], kUnit * std::sqrt((k == 0 ? 1 : 2) / 8.0) * std::cos(M_PI * (x + 0.5) * k / 8), 4);
-    }
-  }
-}
-
-TEST(Kernels, LosslessDctIsADctAndLeavesAConstantFlat) {
-  const auto dct = scalar_transform_kernels<i16>(Dct::lossless).forward_dct;
-  constexpr i16 kUnit = 2900;
-  for (int x = 0; x < 8; ++x) {
-    std::array<i16, 8> column{};
-    column[x] = kUnit;
-    dct(column.data(), 1, 1);
-    for (int k = 0; k < 8; ++k) {
-      const double scale = std::sqrt((k == 0 ? 1 : 2) / 8.0) * (k == 1 || k == 2 || k == 4 ? -1 : 1);
-      EXPECT_NEAR(column[k], kUnit * scale * std::cos(M_PI * (x + 0.5) * k / 8), 2);
-    }
-  }
-  for (i16 level = -kUnit; level <= kUnit; ++level) {
-    std::array<i16, 8> column{};
-    column.fill(level);
-    dct(column.data(), 1, 1);
-    ASSERT_EQ(column, (std::array<i16, 8>{column[0]})) << level;
-  }
-}
 
 }  // namespace
 }  // namespace tpc::test

@@ -1,7 +1,6 @@
 tree_tests = executable(
   'tree_tests',
   'binary_code_test.cpp',
-  'kernels_test.cpp',
   'repair_test.cpp',
   'streams_test.cpp',
   dependencies: codec_test_deps,

@@ -4,19 +4,11 @@
 #include "methods/layered/layered.h"
 #include "methods/layered/plane_kernels.h"
 #include "methods/layered/plane_reader.h"
-#include "picture/read_ahead.h"
 #include "transform/dc_tile.h"
 #include "transform/synthesis.h"
 
 namespace tpc::layered {
 namespace {
-
-// How many rows of a tile's coefficients can be other than zero. The DCs are in the first.
-int rows_in_use(const PlaneCounts& plane_counts) {
-  int rows = 1;
-  for (int d = 1; d < kDiagonals; ++d) rows = plane_counts[d] != 0 ? d + 1 : rows;
-  return std::min(rows, 8);
-}
 
 // For each component, the seams above and below every slice.
 template <class T>
@@ -27,10 +19,7 @@ template <class T>
 class alignas(kFalseSharingBytes) SliceDecoder {
  public:
   explicit SliceDecoder(const MethodSetup& setup)
-      : path_(setup.path),
-        planes_(setup.format),
-        reader_(setup.path, planes_.most_tiles()),
-        synthesis_(setup.path, setup.format.width) {}
+      : path_(setup.path), planes_(setup.format), reader_(setup.path, planes_.most_tiles()), synthesis_(setup.path) {}
 
   bool decode(const FrameSamples& frame, int slice, std::span<const Layer> layers, Seams<T>& seams) {
     const Bands bands = frame.slicing.bands(frame.picture, slice);
@@ -45,20 +34,16 @@ class alignas(kFalseSharingBytes) SliceDecoder {
     for (size_t c = 0; c < bands.size(); ++c) {
       const Band& band = bands[c];
       synthesis_.start(band, predictions[c].component, frame.coding, seams[c][slice], seams[c][slice + 1]);
-      ReadAhead ahead(band.component, band.top, band.rows());
-      ReadAhead prediction_ahead(predictions[c].component, band.top, band.rows());
       for (const int end = count + band.tile_rows() * band.tile_columns(); count < end; ++count) {
         if (!residual && count % kBlocksInTile == 0) rebuild_dcs(frame.coding, count / kBlocksInTile);
         const int index = planes_.dc_tiles() + count;
-        ahead.fetch();
-        prediction_ahead.fetch();
-        const int rows = rows_in_use(planes_.plane_counts(index));
-        rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, synthesis_.rows_to_fill(rows),
-                synthesis_.tile());
-        if (!residual) take_dcs(*dcs_, count % kBlocksInTile, synthesis_.tile());
-        ahead.fetch();
-        prediction_ahead.fetch();
-        synthesis_.add_tile(rows);
+        BlocksInUse used = rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, filled_, *tile_);
+        if (!residual) {
+          take_dcs(*dcs_, count % kBlocksInTile, *tile_);
+          filled_ |= 1;
+          used[0] = ~u64{0};
+        }
+        synthesis_.add_tile(*tile_, used);
       }
     }
     return valid;
@@ -69,7 +54,8 @@ class alignas(kFalseSharingBytes) SliceDecoder {
 
   void rebuild_dcs(const Coding& coding, int index) {
     const Multipliers multipliers = make_dc_multipliers(coding, kWide, reader_.passes_left());
-    plane_kernels<i32>(path_).rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, 8, *dcs_);
+    u32 filled = low_bits(kDiagonals);
+    plane_kernels<i32>(path_).rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, filled, *dcs_);
     inverse_dc_transform(transform_kernels<i32>(path_), *dcs_);
   }
 
@@ -77,6 +63,8 @@ class alignas(kFalseSharingBytes) SliceDecoder {
   SlicePlanes planes_;
   PlaneReader reader_;
   std::unique_ptr<Tile<i32>> dcs_ = std::make_unique<Tile<i32>>();
+  std::unique_ptr<Tile<T>> tile_ = std::make_unique<Tile<T>>();
+  u32 filled_ = 0;  // The diagonals of `tile_` that are not all zeros.
   Synthesis<T> synthesis_;
 };
 

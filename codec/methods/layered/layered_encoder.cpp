@@ -4,7 +4,6 @@
 #include "methods/layered/layered.h"
 #include "methods/layered/plane_kernels.h"
 #include "methods/layered/plane_writer.h"
-#include "picture/read_ahead.h"
 #include "transform/analysis.h"
 #include "transform/dc_tile.h"
 
@@ -16,10 +15,7 @@ template <class T>
 class alignas(kFalseSharingBytes) SliceEncoder {
  public:
   explicit SliceEncoder(const MethodSetup& setup)
-      : path_(setup.path),
-        analysis_(setup.path, setup.format.width),
-        planes_(setup.format),
-        writer_(setup.path, planes_.most_tiles()) {}
+      : path_(setup.path), analysis_(setup.path), planes_(setup.format), writer_(setup.path, planes_.most_tiles()) {}
 
   void encode(const FrameSamples& frame, int slice, LayerStore& layers) {
     const Bands bands = frame.slicing.bands(frame.picture, slice);
@@ -34,18 +30,12 @@ class alignas(kFalseSharingBytes) SliceEncoder {
       const Band& band = bands[c];
       for (int y = band.top; y < band.bottom; y += kTileSize) {
         analysis_.start_tiles(band.component, predictions[c].component, frame.coding, y);
-        ReadAhead ahead = after_tile_row(bands, c, y);
-        ReadAhead prediction_ahead = after_tile_row(predictions, c, y);
         for (int x = 0; x < band.component.width; x += kTileSize) {
-          ahead.fetch();
           const Tile<T>& tile = analysis_.next_tile();
-          ahead.fetch();
-          prediction_ahead.fetch();
           const int index = planes_.dc_tiles() + count;
           split(tile, residual ? 0 : 1, dividers, planes_.words(index), planes_.plane_counts(index));
           if (!residual)
             keep_dcs(tile, count, blocks_inside(x, band.component.width), blocks_inside(y, band.bottom), frame.coding);
-          prediction_ahead.fetch();
           ++count;
         }
       }

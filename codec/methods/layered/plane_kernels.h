@@ -3,7 +3,7 @@
 
 #include "methods/layered/quantiser.h"
 #include "runtime/code_path.h"
-#include "transform/transform_kernels.h"
+#include "transform/tile_kernels.h"
 
 namespace tpc::layered {
 
@@ -14,9 +14,10 @@ struct PlaneKernels {
   void (*split)(const Tile<T>& tile, int first_diagonal, const Dividers& dividers, TileWords words,
                 PlaneCounts& plane_counts);
 
-  // Fills at least the first `rows` rows of coefficients, in which every diagonal with planes must lie.
-  void (*rebuild)(TileWords words, const PlaneCounts& plane_counts, const Multipliers& multipliers, int rows,
-                  Tile<T>& tile);
+  // Returns where the tile can be other than zero, by TileWords::significant(). `filled` has a bit for each diagonal
+  // that is not all zeros in `tile`, before and after.
+  BlocksInUse (*rebuild)(TileWords words, const PlaneCounts& plane_counts, const Multipliers& multipliers, u32& filled,
+                         Tile<T>& tile);
 };
 
 template <class T>

@@ -55,11 +55,15 @@ T coefficient(T known, bool negative, const Multiplier& by) {
 }
 
 template <class T>
-void rebuild(TileWords words, const PlaneCounts& plane_counts, const Multipliers& multipliers, int /*rows*/,
-             Tile<T>& tile) {
+BlocksInUse rebuild(TileWords words, const PlaneCounts& plane_counts, const Multipliers& multipliers, u32& filled,
+                    Tile<T>& tile) {
+  BlocksInUse used{};
+  filled = 0;
   for (int d = 0; d < kDiagonals; ++d) {
+    filled |= u32{plane_counts[d] != 0} << d;
     for (int i = 0; i < diagonal_length(d); ++i) {
       const int at = kDiagonalStart[d] + i;
+      if (plane_counts[d] != 0) used[coefficient_index(d, i) / 8] |= words.significant()[at];
       for (int block = 0; block < kBlocksInTile; ++block) {
         u64 known = 0;
         for (int plane = plane_counts[d] - 1; plane >= multipliers[d].lowest_plane; --plane) {
@@ -70,6 +74,7 @@ void rebuild(TileWords words, const PlaneCounts& plane_counts, const Multipliers
       }
     }
   }
+  return used;
 }
 
 }  // namespace

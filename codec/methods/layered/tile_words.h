@@ -51,6 +51,11 @@ struct TileWords {
   [[nodiscard]] u64* plane(int index) const { return words + (3 + index) * array_stride; }
 
   [[nodiscard]] TileWords tile(ptrdiff_t index) const { return {words + index * kArrayWords, array_stride}; }
+
+  // A view in which each array starts at this coefficient's word.
+  [[nodiscard]] TileWords coefficient(int diagonal, int element) const {
+    return {words + kDiagonalStart[diagonal] + element, array_stride};
+  }
 };
 
 // For each diagonal of a tile, how many planes its largest magnitude has. Words of higher planes are undefined.
