@@ -3,8 +3,12 @@ if get_option('plugin')
     'pipeline_timer',
     'pipeline_timer.cpp',
     include_directories: [public_include, plugin_include],
-    dependencies: gst_deps,
+    dependencies: [gst_deps, dependency('dl')],
   )
+endif
+subdir('arm')
+if meson.is_cross_build()
+  subdir_done()
 endif
 subdir('methods')
 subdir('kernels')

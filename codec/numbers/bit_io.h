@@ -52,11 +52,12 @@ class BitWriter {
   void put_sparse(size_t size, const u64* values, const size_t* positions, size_t count) {
     u64* words = this->words();
     std::fill(words + word_ + 1, words + size / 64 + 1, 0);
-    for (size_t i = 0; i < count; ++i) {
-      const size_t position = positions[i];
-      const u64 value = values[i];
-      words[position / 64] |= value << (position % 64);
-      words[position / 64 + 1] = (value >> 1) >> (~position % 64);
+    for (const u64* end = values + count; values != end; ++values, ++positions) {
+      const size_t position = *positions;
+      u64* word = words + position / 64;
+      const u64 value = *values;
+      word[0] |= value << (position % 64);
+      word[1] = (value >> 1) >> (~position % 64);
     }
     size_ = size;
     word_ = size / 64;

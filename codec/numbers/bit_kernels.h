@@ -32,10 +32,13 @@ const BitKernels& bit_kernels(CodePath path);
 const BitKernels& scalar_bit_kernels();
 const BitKernels& pext_bit_kernels();  // x86-64 only
 
-// The 64 bits of `string` from `position` on.
-[[gnu::always_inline]] inline u64 bits_at(const u64* string, size_t position) {
-  const u64* word = string + position / 64;
-  return word[0] >> (position % 64) | (word[1] << 1) << (~position % 64);
+// The bits of `string` from `position` on: at least `length` of them, which is at most 64. One load mostly has them.
+[[gnu::always_inline]] inline u64 bits_at(const u64* string, size_t position, size_t length) {
+  const u8* bytes = reinterpret_cast<const u8*>(string) + position / 8;
+  const u64 bits = load<u64>(bytes) >> position % 8;
+  if (length <= 57) [[likely]]
+    return bits;
+  return bits | u64{bytes[8]} << 1 << (63 - position % 8);
 }
 
 }  // namespace tpc

@@ -23,7 +23,7 @@ TPC_BMI2 void gather(const u64* words, const u64* masks, size_t count, BitWriter
 TPC_BMI2 size_t scatter(const u64* string, size_t position, const u64* masks, size_t count, u64* words) {
   for (size_t i = 0; i < count; ++i) {
     const u64 mask = masks[i];
-    words[i] |= _pdep_u64(bits_at(string, position), mask);
+    words[i] |= _pdep_u64(bits_at(string, position, ones(mask)), mask);
     position += ones(mask);
   }
   return position;
@@ -50,8 +50,8 @@ TPC_BMI2 void join_pairs(const u64* either, size_t count, const u64* firsts, con
   size_t in_seconds = 0;
   for (size_t i = 0; i < count; ++i) {
     const u64 any = either[i];
-    const u64 first = _pdep_u64(bits_at(firsts, in_firsts), any);
-    const u64 second = _pdep_u64(bits_at(seconds, in_seconds), first) | (any ^ first);
+    const u64 first = _pdep_u64(bits_at(firsts, in_firsts, ones(any)), any);
+    const u64 second = _pdep_u64(bits_at(seconds, in_seconds, ones(first)), first) | (any ^ first);
     in_firsts += ones(any);
     in_seconds += ones(first);
     words[2 * i] = _pdep_u64(first, kEven) | _pdep_u64(second, kOdd);

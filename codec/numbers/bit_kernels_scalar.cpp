@@ -25,7 +25,7 @@ size_t scatter(const u64* string, size_t position, const u64* masks, size_t coun
   for (size_t i = 0; i < count; ++i) {
     const auto length = static_cast<size_t>(std::popcount(masks[i]));
     u64 places = masks[i];
-    for (u64 bits = bits_at(string, position) & low_bits(length); bits != 0; bits >>= 1, places &= places - 1) {
+    for (u64 bits = bits_at(string, position, length) & low_bits(length); bits != 0; bits >>= 1, places &= places - 1) {
       if ((bits & 1) != 0) words[i] |= lowest_one(places);
     }
     position += length;

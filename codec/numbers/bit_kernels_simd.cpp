@@ -54,56 +54,97 @@ constexpr auto kLowBits = [] {
   return words;
 }();
 
-// Three words in five have no one to move. A loop without a branch picks out the others.
-void gather(const u64* words, const u64* masks, size_t count, BitWriter& string) {
-  for (size_t start = 0; start < count; start += kBatch, words += kBatch, masks += kBatch) {
-    HWY_ALIGN Batch bits;
-    HWY_ALIGN Batch own_masks;
-    size_t positions[kBatch];
-    const size_t size = std::min(kBatch, count - start);
-    const Lengths lengths(masks, size);
-    size_t picked = 0;
-    size_t position = string.size();
-#pragma GCC unroll 2
-    for (size_t i = 0; i < size; ++i) {
-      const u64 mask = masks[i];
-      const u64 selected = words[i] & mask;
-      const size_t length = lengths[i];
-      bits[picked] = selected;
-      own_masks[picked] = mask;
-      positions[picked] = position;
-      picked += selected != 0 ? 1 : 0;
-      position += length;
-    }
-    for (size_t i = 0; i < picked; i += kLanes)
-      Store(pack(Load(kWords, bits + i), Load(kWords, own_masks + i)), kWords, bits + i);
-    string.put_sparse(position, bits, positions, picked);
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+
+HWY_INLINE void gather_batch(const u64* words, const u64* masks, size_t size, BitWriter& string) {
+  HWY_ALIGN Batch bits;
+  for (size_t i = 0; i < size; i += kLanes) {
+    const Words mask = LoadU(kWords, masks + i);
+    Store(pack(LoadU(kWords, words + i) & mask, mask), kWords, bits + i);
   }
+  const Lengths lengths(masks, size);
+  for (size_t i = 0; i < size; ++i) string.put(bits[i], lengths[i]);
+}
+
+HWY_INLINE size_t scatter_batch(const u64* string, size_t position, const u64* masks, size_t size, u64* words) {
+  HWY_ALIGN Batch bits;
+  const Lengths lengths(masks, size);
+  for (size_t i = 0; i < size; ++i) {
+    const size_t length = lengths[i];
+    bits[i] = bits_at(string, position, length);
+    position += length;
+  }
+  for (size_t i = 0; i < size; i += kLanes)
+    StoreU(LoadU(kWords, words + i) | spread(Load(kWords, bits + i), LoadU(kWords, masks + i)), kWords, words + i);
+  return position;
+}
+
+#else
+
+// Three words in five have no one to move. With only two words in a vector, it pays to pick out the others first, in a
+// loop without a branch. These are the words at the first two `indices`.
+HWY_INLINE Words two_words(const u64* words, const u32* indices) {
+  const hn::Full64<u64> one;
+  return Combine(kWords, LoadU(one, words + indices[1]), LoadU(one, words + indices[0]));
+}
+
+HWY_INLINE void gather_batch(const u64* words, const u64* masks, size_t size, BitWriter& string) {
+  const Lengths lengths(masks, size);
+  u32 indices[kBatch + 1];
+  size_t positions[kBatch];
+  size_t picked = 0;
+  size_t position = string.size();
+#pragma GCC unroll 2
+  for (size_t i = 0; i < size; ++i) {
+    const size_t length = lengths[i];
+    const bool any = (words[i] & masks[i]) != 0;
+    indices[picked] = static_cast<u32>(i);
+    positions[picked] = position;
+    picked += any ? 1 : 0;
+    position += length;
+  }
+  indices[picked] = 0;
+  HWY_ALIGN Batch bits;
+  for (size_t i = 0; i < picked; i += kLanes) {
+    const Words mask = two_words(masks, indices + i);
+    Store(pack(two_words(words, indices + i) & mask, mask), kWords, bits + i);
+  }
+  string.put_sparse(position, bits, positions, picked);
+}
+
+HWY_INLINE size_t scatter_batch(const u64* string, size_t position, const u64* masks, size_t size, u64* words) {
+  const Lengths lengths(masks, size);
+  u32 indices[kBatch + 1];
+  HWY_ALIGN Batch bits;
+  size_t picked = 0;
+#pragma GCC unroll 2
+  for (size_t i = 0; i < size; ++i) {
+    const size_t length = lengths[i];
+    const u64 next = bits_at(string, position, length);
+    indices[picked] = static_cast<u32>(i);
+    bits[picked] = next;
+    picked += (next & kLowBits[length]) != 0 ? 1 : 0;
+    position += length;
+  }
+  indices[picked] = 0;
+  for (size_t i = 0; i < picked; i += kLanes)
+    Store(spread(Load(kWords, bits + i), two_words(masks, indices + i)), kWords, bits + i);
+#pragma GCC unroll 2
+  for (size_t i = 0; i < picked; ++i) words[indices[i]] |= bits[i];
+  return position;
+}
+
+#endif
+
+void gather(const u64* words, const u64* masks, size_t count, BitWriter& string) {
+  BitWriter local = string;
+  for (size_t i = 0; i < count; i += kBatch) gather_batch(words + i, masks + i, std::min(kBatch, count - i), local);
+  string = local;
 }
 
 size_t scatter(const u64* string, size_t position, const u64* masks, size_t count, u64* words) {
-  for (size_t start = 0; start < count; start += kBatch, words += kBatch, masks += kBatch) {
-    HWY_ALIGN Batch bits;
-    HWY_ALIGN Batch own_masks;
-    size_t places[kBatch];
-    const size_t size = std::min(kBatch, count - start);
-    const Lengths lengths(masks, size);
-    size_t picked = 0;
-#pragma GCC unroll 2
-    for (size_t i = 0; i < size; ++i) {
-      const u64 mask = masks[i];
-      const size_t length = lengths[i];
-      const u64 next = bits_at(string, position);
-      bits[picked] = next;
-      own_masks[picked] = mask;
-      places[picked] = i;
-      picked += (next & kLowBits[length]) != 0 ? 1 : 0;
-      position += length;
-    }
-    for (size_t i = 0; i < picked; i += kLanes)
-      Store(spread(Load(kWords, bits + i), Load(kWords, own_masks + i)), kWords, bits + i);
-    for (size_t i = 0; i < picked; ++i) words[places[i]] |= bits[i];
-  }
+  for (size_t i = 0; i < count; i += kBatch)
+    position = scatter_batch(string, position, masks + i, std::min(kBatch, count - i), words + i);
   return position;
 }
 
@@ -123,9 +164,8 @@ struct Pairs {
 
 // `words` has two vectors, or only one if not `both`.
 HWY_INLINE Pairs unzip(const u64* words, bool both) {
-  const auto sorted = [](const u64* from) HWY_ATTR {
-    return BitCast(k8, Nibbles(LoadU(kWords, from)).entries<sorted_pairs, 2>());
-  };
+  const auto sorted = [](const u64* from)
+                          HWY_ATTR { return BitCast(k8, Nibbles(LoadU(kWords, from)).entries<sorted_pairs, 2>()); };
   const V8 low = sorted(words);
   const V8 high = sorted(both ? words + kLanes : words);
   const Words even = BitCast(kWords, ConcatEven(k8, high, low));
@@ -180,8 +220,8 @@ void join_pairs(const u64* either, size_t count, const u64* firsts, const u64* s
     const Lengths lengths(either, size);
     for (size_t i = 0; i < size; ++i) {
       const size_t length = lengths[i];
-      first_bits[i] = bits_at(firsts, in_firsts);
-      second_bits[i] = bits_at(seconds, in_seconds);
+      first_bits[i] = bits_at(firsts, in_firsts, length);
+      second_bits[i] = bits_at(seconds, in_seconds, length);
       in_firsts += length;
       in_seconds += hwy::PopCount(first_bits[i] & kLowBits[length]);
     }

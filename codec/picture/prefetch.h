@@ -8,12 +8,12 @@ namespace tpc {
 // The eight rows from `top` of the tile at `left`, if the picture has them.
 inline void prefetch_rows(const Component& picture, int left, int top) {
   if (picture.data == nullptr || left >= picture.width || top < 0 || top + kBlockSize > picture.height) return;
-  const int step = picture.deep() ? kTileSize / 2 : kTileSize;
-  for (int x = left; x < std::min(left + kTileSize, picture.width); x += step) {
-    const u8* first = picture.at(x, top);
+  const auto column = [&](const u8* first) __attribute__((always_inline)) {
 #pragma GCC unroll 8
     for (ptrdiff_t y = 0; y < kBlockSize; ++y) __builtin_prefetch(first + y * picture.stride);
-  }
+  };
+  column(picture.at(left, top));
+  if (picture.deep() && left + kTileSize / 2 < picture.width) column(picture.at(left + kTileSize / 2, top));
   // GCC drops calls of a function that only prefetches.
   asm volatile("");
 }

@@ -10,6 +10,9 @@
 
 #define TPC_SIMD_TARGET (HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
 
+// For a lambda that is the body of a kernel's loop.
+#define TPC_INLINE __attribute__((always_inline))
+
 #if HWY_ARCH_X86_64
 #define TPC_DISPATCH(simd, table, scalar_table) \
   ((simd) == Simd::avx512 ? N_AVX3::table()     \

@@ -188,20 +188,27 @@ HWY_INLINE hn::Vec<D> narrow_interleaved(D d, Wide low, Wide high) {
 #endif
 }
 
+#ifdef TPC_X86
+// x86 narrows two vectors 128 bits at a time, so their results alternate. This puts the first's before the second's.
+template <class V>
+HWY_INLINE V unmix(V mixed) {
+#if HWY_TARGET == HWY_AVX3
+  return V{_mm512_maskz_permutexvar_epi64(0xFF, _mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), mixed.raw)};
+#elif HWY_TARGET == HWY_AVX2
+  return V{_mm256_permute4x64_epi64(mixed.raw, 0xD8)};
+#else
+  return mixed;
+#endif
+}
+#endif
+
 // All lanes of `low` and then all of `high`, clamped to signed lanes half as wide.
 template <class V>
 HWY_INLINE auto narrow_in_order(V low, V high) {
   const hn::RepartitionToNarrow<hn::DFromV<V>> d;
 #ifdef TPC_X86
-  const auto mixed =
-      sizeof(hn::TFromV<V>) == 2 ? TPC_X86(packs_epi16)(low.raw, high.raw) : TPC_X86(packs_epi32)(low.raw, high.raw);
-#if HWY_TARGET == HWY_AVX3
-  return decltype(Zero(d)){_mm512_maskz_permutexvar_epi64(0xFF, _mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), mixed)};
-#elif HWY_TARGET == HWY_AVX2
-  return decltype(Zero(d)){_mm256_permute4x64_epi64(mixed, 0xD8)};
-#else
-  return decltype(Zero(d)){mixed};
-#endif
+  return unmix(decltype(Zero(d)){sizeof(hn::TFromV<V>) == 2 ? TPC_X86(packs_epi16)(low.raw, high.raw)
+                                                            : TPC_X86(packs_epi32)(low.raw, high.raw)});
 #else
   const hn::Half<decltype(d)> half;
   return Combine(d, DemoteTo(half, high), DemoteTo(half, low));
@@ -223,34 +230,6 @@ HWY_INLINE hn::TFromV<V> largest_lane(V v) {
   } else {
     return GetLane(MaxOfLanes(d, v));
   }
-}
-
-// (v + 2^(kBits - 1)) >> kBits in 16-bit lanes, without overflow on the way.
-template <int kBits, class V>
-HWY_INLINE V rounded_shift(V v) {
-#if HWY_ARCH_ARM
-  return V(vrshrq_n_s16(v.raw, kBits));
-#else
-  return times_q15(v, constant<1 << (15 - kBits)>(hn::DFromV<V>()));
-#endif
-}
-
-// Stores two vectors of 16-bit lanes as bytes, clamped. x86 narrows both in one instruction.
-template <class V>
-HWY_INLINE void store_narrowed(V a, V b, u8* to_a, u8* to_b) {
-  const hn::Rebind<u8, hn::DFromV<V>> half;
-#if HWY_TARGET == HWY_AVX2
-  const hn::Vec256<u8> both{_mm256_permute4x64_epi64(_mm256_packus_epi16(a.raw, b.raw), 0xD8)};
-  StoreU(LowerHalf(half, both), half, to_a);
-  StoreU(UpperHalf(half, both), half, to_b);
-#elif HWY_TARGET == HWY_SSE4
-  const __m128i both = _mm_packus_epi16(a.raw, b.raw);
-  StoreU(hn::Vec64<u8>{both}, half, to_a);
-  _mm_storeh_pi(reinterpret_cast<__m64*>(to_b), _mm_castsi128_ps(both));
-#else
-  StoreU(DemoteTo(half, a), half, to_a);
-  StoreU(DemoteTo(half, b), half, to_b);
-#endif
 }
 
 // Lanes of 32 bits that add up to the sum of the absolute differences. Vectors of bytes have at most 32 lanes.

@@ -51,6 +51,25 @@ struct BlockRows<i16> {
   }
 
   // x[i] becomes column i of each 8 columns, from kCount rows of 64 values that lie `stride` apart.
+#if HWY_ARCH_ARM
+  // NEON's loads and stores do two of a transpose's three steps.
+  static HWY_INLINE void load_columns(const i16* rows, ptrdiff_t /*stride*/, Lanes (&x)[8]) {
+    const int16x8x4_t left = vld4q_s16(rows);
+    const int16x8x4_t right = vld4q_s16(rows + 32);
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) {
+      x[i] = Lanes(vuzp1q_s16(left.val[i], right.val[i]));
+      x[4 + i] = Lanes(vuzp2q_s16(left.val[i], right.val[i]));
+    }
+  }
+
+  static HWY_INLINE void store_columns(Lanes (&x)[8], i16* rows, ptrdiff_t /*stride*/) {
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; ++i) interleave<u16>(x[i], x[4 + i]);
+    vst4q_s16(rows, int16x8x4_t{{ x[0].raw, x[1].raw, x[2].raw, x[3].raw }});
+    vst4q_s16(rows + 32, int16x8x4_t{{ x[4].raw, x[5].raw, x[6].raw, x[7].raw }});
+  }
+#else
   static HWY_INLINE void load_columns(const i16* rows, ptrdiff_t stride, Lanes (&x)[8]) {
 #pragma GCC unroll 8
     for (ptrdiff_t i = 0; i < 8; ++i) x[i] = load(place(rows, stride, i));
@@ -87,23 +106,26 @@ struct BlockRows<i16> {
     std::swap(x[1], x[4]);
     std::swap(x[3], x[6]);
   }
+#endif
 };
 
-// A row of eight blocks in two vectors of 128 bits.
-struct WideRow {
+// Two vectors that stand for one twice as long.
+template <class V>
+struct Twin {
   // An implicit constructor would lack the target's attributes, and so could not inline that of a NEON vector.
-  HWY_INLINE WideRow() = default;
-  HWY_INLINE WideRow(hn::Vec128<i32> left_half, hn::Vec128<i32> right_half) : left(left_half), right(right_half) {}
+  HWY_INLINE Twin() = default;
+  HWY_INLINE Twin(V left_half, V right_half) : left(left_half), right(right_half) {}
 
-  hn::Vec128<i32> left;
-  hn::Vec128<i32> right;
+  V left;
+  V right;
 };
 
+// A row of eight blocks takes two vectors of 128 bits.
 template <>
 struct BlockRows<i32> {
   static constexpr hn::Full128<i32> kTag{};
   static constexpr ptrdiff_t kCount = 1;
-  using Lanes = WideRow;
+  using Lanes = Twin<hn::Vec128<i32>>;
 
   static HWY_INLINE Lanes load(const i32* from) { return {LoadU(kTag, from), LoadU(kTag, from + 4)}; }
 

@@ -1,4 +1,4 @@
-// The transform's arithmetic on vectors, and the way between samples and lanes. Included once for each target.
+// The transform's arithmetic on vectors. Included once for each target.
 #if defined(TPC_TRANSFORM_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TPC_TRANSFORM_LANES_INL_H
 #undef TPC_TRANSFORM_LANES_INL_H
@@ -7,7 +7,6 @@
 #endif
 
 #include <algorithm>
-#include <limits>
 
 #include "transform/block_rows-inl.h"
 #include "transform/factors.h"
@@ -63,93 +62,78 @@ HWY_INLINE V keep(V a, V mask) {
   return a & mask;
 }
 
-HWY_INLINE WideRow add(WideRow a, WideRow b) { return {a.left + b.left, a.right + b.right}; }
-HWY_INLINE WideRow subtract(WideRow a, WideRow b) { return {a.left - b.left, a.right - b.right}; }
-HWY_INLINE WideRow half(WideRow a) { return {half(a.left), half(a.right)}; }
-HWY_INLINE WideRow keep(WideRow a, WideRow mask) { return {a.left & mask.left, a.right & mask.right}; }
+template <class V>
+HWY_INLINE Twin<V> add(Twin<V> a, Twin<V> b) {
+  return {a.left + b.left, a.right + b.right};
+}
 
-template <int kFactor>
-HWY_INLINE WideRow times(WideRow a) {
+template <class V>
+HWY_INLINE Twin<V> subtract(Twin<V> a, Twin<V> b) {
+  return {a.left - b.left, a.right - b.right};
+}
+
+template <class V>
+HWY_INLINE Twin<V> half(Twin<V> a) {
+  return {half(a.left), half(a.right)};
+}
+
+template <int kFactor, class V>
+HWY_INLINE Twin<V> times(Twin<V> a) {
   return {times<kFactor>(a.left), times<kFactor>(a.right)};
+}
+
+template <class V>
+HWY_INLINE Twin<V> keep(Twin<V> a, Twin<V> mask) {
+  return {a.left & mask.left, a.right & mask.right};
+}
+
+// A value that may be known to be zero. Once the transform is inlined the flags are constants, and the arithmetic on
+// zeros is gone.
+template <class V>
+struct Sparse {
+  HWY_INLINE Sparse() = default;
+  HWY_INLINE Sparse(V lanes, bool known_zero) : value(lanes), zero(known_zero) {}
+
+  V value;
+  bool zero;
+};
+
+template <class V>
+HWY_INLINE Sparse<V> add(Sparse<V> a, Sparse<V> b) {
+  return a.zero ? b : b.zero ? a : Sparse<V>(add(a.value, b.value), false);
+}
+
+template <class V>
+HWY_INLINE Sparse<V> subtract(Sparse<V> a, Sparse<V> b) {
+  return b.zero ? a : Sparse<V>(subtract(a.value, b.value), false);
+}
+
+template <class V>
+HWY_INLINE Sparse<V> half(Sparse<V> a) {
+  return a.zero ? a : Sparse<V>(half(a.value), false);
+}
+
+template <int kFactor, class V>
+HWY_INLINE Sparse<V> times(Sparse<V> a) {
+  return a.zero ? a : Sparse<V>(times<kFactor>(a.value), false);
 }
 
 #include "transform/lifting-inl.h"
 #include "transform/lossless_dct-inl.h"
 
-// Samples at any scale, in lanes of T. A *baseline* is what they are coded against: a prediction, or mid-grey.
-template <class T, class Sample>
-class ScaledSamples {
- public:
-  using Lane = T;
-  static constexpr hn::ScalableTag<T> kTag{};
-  static constexpr ptrdiff_t kBytes = sizeof(Sample);
-  using V = hn::Vec<decltype(kTag)>;
-
-  HWY_INLINE explicit ScaledSamples(SampleScale scale) : scale_(scale) {}
-
-  [[nodiscard]] HWY_INLINE V load(const u8* from) const {
-    auto samples = load_bytes(kSamples, from);
-    if constexpr (kBytes == 2) samples = Min(samples, Set(kSamples, static_cast<Sample>(scale_.max())));
-    if constexpr (kBytes == sizeof(T)) {
-      return BitCast(kTag, samples);
-    } else {
-      return PromoteTo(kTag, samples);
-    }
+// The DCT down every column of eight rows, in place.
+template <Dct kDct, bool kInverse, class T>
+HWY_INLINE void down_columns(T* rows, ptrdiff_t stride, ptrdiff_t width) {
+  const hn::ScalableTag<T> d;
+  for (const T* end = rows + width; rows < end; rows += hn::MaxLanes(d)) {
+    hn::Vec<decltype(d)> column[8];
+#pragma GCC unroll 8
+    for (int y = 0; y < 8; ++y) column[y] = LoadU(d, rows + y * stride);
+    kInverse ? inverse<kDct>(column) : forward<kDct>(column);
+#pragma GCC unroll 8
+    for (int y = 0; y < 8; ++y) StoreU(column[y], d, rows + y * stride);
   }
-
-  [[nodiscard]] HWY_INLINE V grey() const { return Set(kTag, static_cast<T>(scale_.middle())); }
-
-  [[nodiscard]] HWY_INLINE V units(const u8* from, V baseline) const {
-    return ShiftLeftSame(load(from) - baseline, scale_.fraction_bits);
-  }
-
-  HWY_INLINE void store(V units, V baseline, u8* to) const {
-    // Anything higher clamps to white anyway, and the sums below could wrap.
-    const V ceiling = Set(kTag, std::numeric_limits<T>::max() / 2);
-    const V rounding = Set(kTag, static_cast<T>(1 << scale_.fraction_bits >> 1));
-    V v = ShiftRightSame(Min(units, ceiling) + rounding, scale_.fraction_bits) + baseline;
-    if constexpr (kBytes == 2) v = Clamp(v, Zero(kTag), Set(kTag, static_cast<T>(scale_.max())));
-    if constexpr (kBytes == sizeof(T)) {
-      store_bytes(v, to);
-    } else {
-      store_bytes(DemoteTo(kSamples, v), to);
-    }
-  }
-
-  // Two rows at once.
-  HWY_INLINE void store(const V* units, const V (&baselines)[2], u8* to, ptrdiff_t stride) const {
-    store(units[0], baselines[0], to);
-    store(units[1], baselines[1], to + stride);
-  }
-
- private:
-  static constexpr hn::Rebind<Sample, hn::ScalableTag<T>> kSamples{};
-
-  SampleScale scale_;
-};
-
-// The same for the common case, lossy coding of 8 bits, whose scale is known.
-class LossyBytes {
- public:
-  using Lane = i16;
-  static constexpr hn::ScalableTag<i16> kTag{};
-  static constexpr ptrdiff_t kBytes = 1;
-  using V = hn::Vec<decltype(kTag)>;
-
-  HWY_INLINE explicit LossyBytes(SampleScale /*scale*/) {}
-
-  static HWY_INLINE V load(const u8* from) { return PromoteTo(kTag, LoadU(hn::Rebind<u8, decltype(kTag)>(), from)); }
-  static HWY_INLINE V grey() { return constant<128>(kTag); }
-  static HWY_INLINE V units(const u8* from, V baseline) { return hn::ShiftLeft<kFraction>(load(from) - baseline); }
-
-  static HWY_INLINE void store(const V* units, const V (&baselines)[2], u8* to, ptrdiff_t stride) {
-    store_narrowed(rounded_shift<kFraction>(units[0]) + baselines[0], rounded_shift<kFraction>(units[1]) + baselines[1],
-                   to, to + stride);
-  }
-
- private:
-  static constexpr int kFraction = working_depth(false) - 8;
-};
+}
 
 }  // namespace tpc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

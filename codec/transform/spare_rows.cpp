@@ -27,6 +27,7 @@ void SpareRows::copy_in(const Component& picture, int left, int top) {
   const int own = columns_before(picture.width);
   const int repeated = columns_before(round_up(picture.width, kBlockSize));
   for (int y = 0; y < kBlockSize; ++y) {
+#pragma GCC unroll 16
     for (size_t x = 0; x < kRowBytes; x += sizeof grey) store(rows_[y] + x, grey);
     const int row = std::min(std::max(top + y, 0), picture.height - 1);
     if (own > 0) copy_short(picture.at(left, row), own * bytes, rows_[y]);

@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "transform/lanes-inl.h"
+#include "transform/samples-inl.h"
 
 #if TPC_SIMD_TARGET
 HWY_BEFORE_NAMESPACE();
@@ -27,8 +27,7 @@ struct Vertical {
   using T = typename Samples::Lane;
   using V = typename Samples::V;
   using Row = WindowRow<T>;
-  static constexpr auto kTag = Samples::kTag;
-  static constexpr ptrdiff_t kLanes = hn::MaxLanes(kTag);
+  static constexpr ptrdiff_t kLanes = Samples::kLanes;
 
   static HWY_INLINE u8* at(SampleRows rows, ptrdiff_t y, ptrdiff_t x) {
     return rows.first + x * Samples::kBytes + y * rows.stride;
@@ -37,64 +36,80 @@ struct Vertical {
   template <int kCount = 8>
   static HWY_INLINE void put(const V* column, Row* rows, ptrdiff_t x) {
 #pragma GCC unroll 8
-    for (int y = 0; y < kCount; ++y) StoreU(column[y], kTag, &rows[y][x]);
+    for (int y = 0; y < kCount; ++y) Samples::put(column[y], rows[0] + x + y * kTileSize);
   }
 
   static HWY_INLINE void get(const Row* rows, ptrdiff_t x, V (&column)[8]) {
 #pragma GCC unroll 8
-    for (int y = 0; y < 8; ++y) column[y] = LoadU(kTag, &rows[y][x]);
+    for (int y = 0; y < 8; ++y) column[y] = Samples::get(rows[0] + x + y * kTileSize);
   }
 
-  // The rows of a row of blocks, with a row of zeros for each that is not in use.
+  // The first kRows rows of a row of blocks, with a row of zeros for each that is not in use. The rest are zero.
+  template <int kRows>
   struct UsedRows {
-    const T* rows[8];
+    const T* rows[kRows];
 
     HWY_INLINE UsedRows(const Row* all, u8 runs) {
       HWY_ALIGN static constexpr Row kZeros{};
 #pragma GCC unroll 8
-      for (int v = 0; v < 8; ++v) rows[v] = (runs >> v & 1) != 0 ? all[v] : kZeros;
+      for (int v = 0; v < kRows; ++v) rows[v] = (runs >> v & 1) != 0 ? all[v] : kZeros;
     }
 
     HWY_INLINE void transform(ptrdiff_t x, V (&column)[8]) const {
+      if constexpr (kRows == 8) {
 #pragma GCC unroll 8
-      for (int v = 0; v < 8; ++v) column[v] = LoadU(kTag, rows[v] + x);
-      inverse<kDct>(column);
+        for (int v = 0; v < 8; ++v) column[v] = Samples::get(rows[v] + x);
+        inverse<kDct>(column);
+      } else {
+        Sparse<V> sparse[8];
+#pragma GCC unroll 8
+        for (int v = 0; v < 8; ++v)
+          sparse[v] = {v < kRows ? Samples::get(rows[v % kRows] + x) : Samples::zero(), v >= kRows};
+        inverse_dct(sparse);
+#pragma GCC unroll 8
+        for (int y = 0; y < 8; ++y) column[y] = sparse[y].value;
+      }
     }
   };
 
-  static void load_edge(SampleRows samples, SampleScale scale, bool filtered, int width, Row* rows) {
+  template <bool kFiltered>
+  static void load_rows(SampleRows samples, SampleScale scale, int width, Row* rows) {
     const Samples as(scale);
     for (ptrdiff_t x = 0; x < width; x += kLanes) {
       V column[8];
 #pragma GCC unroll 8
-      for (int y = 0; y < 8; ++y) column[y] = as.units(at(samples, y, x), as.grey());
-      if (filtered) lap_edge<kPreFilter>(column);
+      for (int y = 0; y < 8; ++y) column[y] = as.load(at(samples, y, x), Grey());
+      if constexpr (kFiltered) lap_edge<kPreFilter>(column);
       put(column, rows, x);
+    }
+  }
+
+  static void load_edge(SampleRows samples, SampleScale scale, bool filtered, int width, Row* rows) {
+    filtered ? load_rows<true>(samples, scale, width, rows) : load_rows<false>(samples, scale, width, rows);
+  }
+
+  template <bool kFiltered>
+  static void store_rows(const Row* rows, SampleScale scale, int width, SampleRows samples) {
+    const Samples as(scale);
+    for (ptrdiff_t x = 0; x < width; x += kLanes) {
+      V column[8];
+      get(rows, x, column);
+      if constexpr (kFiltered) lap_edge<kPostFilter>(column);
+#pragma GCC unroll 4
+      for (int y = 0; y < 8; y += 2) as.store_two(column + y, Grey(), Grey(), at(samples, y, x), samples.stride);
     }
   }
 
   static void store_edge(const Row* rows, SampleScale scale, bool filtered, int width, SampleRows samples) {
-    const Samples as(scale);
-    for (ptrdiff_t x = 0; x < width; x += kLanes) {
-      V column[8];
-      get(rows, x, column);
-      if (filtered) lap_edge<kPostFilter>(column);
-#pragma GCC unroll 4
-      for (int y = 0; y < 8; y += 2) as.store(column + y, {as.grey(), as.grey()}, at(samples, y, x), samples.stride);
-    }
+    filtered ? store_rows<true>(rows, scale, width, samples) : store_rows<false>(rows, scale, width, samples);
   }
 
-  static void forward_columns(Row* rows, int width) {
-    for (ptrdiff_t x = 0; x < width; x += kLanes) {
-      V column[8];
-      get(rows, x, column);
-      forward<kDct>(column);
-      put(column, rows, x);
-    }
-  }
+  // A vector at a time, since the DCT of more runs out of registers.
+  static void forward_columns(Row* rows, int width) { down_columns<kDct, false>(rows[0], kTileSize, width); }
 
-  static void inverse_columns(const Row* rows, u8 runs, int width, Row* upper, Row* lower) {
-    const UsedRows used(rows, runs);
+  template <int kRows>
+  static void inverse_few_columns(const Row* rows, u8 runs, int width, Row* upper, Row* lower) {
+    const UsedRows<kRows> used(rows, runs);
     for (ptrdiff_t x = 0; x < width; x += kLanes) {
       V column[8];
       used.transform(x, column);
@@ -103,12 +118,21 @@ struct Vertical {
     }
   }
 
+  // Most rows of blocks have only low frequencies.
+  static void inverse_columns(const Row* rows, u8 runs, int width, Row* upper, Row* lower) {
+    if constexpr (kDct == Dct::fast) {
+      if (runs < 2) return inverse_few_columns<1>(rows, runs, width, upper, lower);
+      if (runs < 8) return inverse_few_columns<3>(rows, runs, width, upper, lower);
+    }
+    inverse_few_columns<8>(rows, runs, width, upper, lower);
+  }
+
   static void load_blocks(SampleRows samples, SampleRows prediction, SampleScale scale, Row* rows) {
     const Samples as(scale);
     for (ptrdiff_t x = 0; x < kTileSize; x += kLanes) {
       V column[8];
 #pragma GCC unroll 8
-      for (int y = 0; y < 8; ++y) column[y] = as.units(at(samples, y, x), as.load(at(prediction, y, x)));
+      for (int y = 0; y < 8; ++y) column[y] = as.load(at(samples, y, x), at(prediction, y, x));
       forward<kDct>(column);
       put(column, rows, x);
     }
@@ -125,7 +149,7 @@ struct Vertical {
         StoreU(LoadU(bytes, at(prediction, y, 0) + x), bytes, at(samples, y, 0) + x);
     }
     const Samples as(scale);
-    const UsedRows used(rows, runs);
+    const UsedRows<8> used(rows, runs);
     constexpr int kBlocks = std::max<int>(kLanes / 8, 1);  // Of one step.
     for (u32 rest = firsts_of_groups<1, kBlocks>(blocks); rest != 0; rest &= rest - 1) {
       const ptrdiff_t left = 8 * std::countr_zero(rest);
@@ -134,8 +158,7 @@ struct Vertical {
         used.transform(x, column);
 #pragma GCC unroll 4
         for (int y = 0; y < 8; y += 2) {
-          as.store(column + y, {as.load(at(prediction, y, x)), as.load(at(prediction, y + 1, x))}, at(samples, y, x),
-                   samples.stride);
+          as.store_two(column + y, at(prediction, y, x), at(prediction, y + 1, x), at(samples, y, x), samples.stride);
         }
       }
     }
@@ -196,7 +219,7 @@ struct Horizontal {
   // The DCT has a loop of its own. In one loop with the rest, its chain of dependent instructions is too long for the
   // processor to overlap one row with the next.
   static HWY_INLINE void transform_in_place(Tile<T>& tile) {
-    for_all_rows([&](Run run) HWY_ATTR {
+    for_all_rows([&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
       get(tile, run, x);
       forward<kDct>(x);
@@ -205,7 +228,7 @@ struct Horizontal {
   }
 
   static void forward_plain(const Row* rows, Tile<T>& tile) {
-    for_all_rows([&](Run run) HWY_ATTR {
+    for_all_rows([&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
       Blocks::load_columns(rows[run.block + run.v], kBlockRowStride, x);
       put(x, tile, run);
@@ -215,7 +238,7 @@ struct Horizontal {
 
   static void forward_lapped(const Row* rows, u8 edges, TileCarry<T>& carry, Tile<T>& tile) {
     const Lanes filtered = Blocks::where(edges);
-    for_all_rows([&](Run run) HWY_ATTR {
+    for_all_rows([&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
       Blocks::load_columns(rows[run.block + run.v], kBlockRowStride, x);
       lap_edge<kPreFilter>(x, filtered);
@@ -226,7 +249,7 @@ struct Horizontal {
   }
 
   static void inverse_plain(const Tile<T>& tile, Runs runs, Row* rows) {
-    for_rows(runs, [&](Run run) HWY_ATTR {
+    for_rows(runs, [&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
       get(tile, run, x);
       inverse<kDct>(x);
@@ -236,7 +259,7 @@ struct Horizontal {
 
   static void inverse_lapped(const Tile<T>& tile, Runs runs, u8 edges, TileCarry<T>& carry, Row* rows) {
     const Lanes filtered = Blocks::where(edges);
-    for_rows(runs, [&](Run run) HWY_ATTR {
+    for_rows(runs, [&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
       get(tile, run, x);
       inverse<kDct>(x);
@@ -244,7 +267,7 @@ struct Horizontal {
 #pragma GCC unroll 8
       for (int i = 0; i < 8; ++i) Blocks::store(x[i], Blocks::place(rows[run.block + run.v], kBlockRowStride, i));
     });
-    for_rows(runs, [&](Run run) HWY_ATTR {
+    for_rows(runs, [&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
 #pragma GCC unroll 8
       for (int i = 0; i < 8; ++i) x[i] = Blocks::load(Blocks::place(rows[run.block + run.v], kBlockRowStride, i));

@@ -6,7 +6,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "transform/lanes-inl.h"
+#include "transform/samples-inl.h"
 
 #if TPC_SIMD_TARGET
 HWY_BEFORE_NAMESPACE();
@@ -17,15 +17,15 @@ namespace {
 template <class T, class Sample>
 struct Rows {
   using Samples = ScaledSamples<T, Sample>;
-  static constexpr ptrdiff_t kLanes = hn::MaxLanes(Samples::kTag);
+  static constexpr ptrdiff_t kLanes = Samples::kLanes;
   static constexpr ptrdiff_t kBytes = sizeof(Sample);
 
   static void load(const u8* samples, const u8* prediction, ptrdiff_t width, SampleScale scale, T* row) {
     const Samples as(scale);
     ptrdiff_t x = 0;
     for (; x + kLanes <= width; x += kLanes) {
-      const auto baseline = prediction != nullptr ? as.load(prediction + x * kBytes) : as.grey();
-      StoreU(as.units(samples + x * kBytes, baseline), Samples::kTag, row + x);
+      const u8* from = samples + x * kBytes;
+      Samples::put(prediction != nullptr ? as.load(from, prediction + x * kBytes) : as.load(from, Grey()), row + x);
     }
     scalar_transform_kernels<T>().load_row(
         samples + x * kBytes, prediction != nullptr ? prediction + x * kBytes : nullptr, width - x, scale, row + x);
@@ -35,8 +35,9 @@ struct Rows {
     const Samples as(scale);
     ptrdiff_t x = 0;
     for (; x + kLanes <= width; x += kLanes) {
-      const auto baseline = prediction != nullptr ? as.load(prediction + x * kBytes) : as.grey();
-      as.store(LoadU(Samples::kTag, row + x), baseline, samples + x * kBytes);
+      const auto units = Samples::get(row + x);
+      u8* to = samples + x * kBytes;
+      prediction != nullptr ? as.store(units, prediction + x * kBytes, to) : as.store(units, Grey(), to);
     }
     scalar_transform_kernels<T>().store_row(row + x, prediction != nullptr ? prediction + x * kBytes : nullptr,
                                             width - x, scale, samples + x * kBytes);
@@ -58,22 +59,14 @@ void store_row(const T* row, const u8* prediction, ptrdiff_t width, SampleScale 
 }
 
 template <class T, bool kInverse>
-void down_columns(T* rows, ptrdiff_t stride, ptrdiff_t width) {
-  const hn::ScalableTag<T> d;
-  for (ptrdiff_t x = 0; x < width; x += hn::MaxLanes(d)) {
-    hn::Vec<decltype(d)> column[8];
-#pragma GCC unroll 8
-    for (int y = 0; y < 8; ++y) column[y] = LoadU(d, rows + y * stride + x);
-    kInverse ? inverse_dct(column) : forward_dct(column);
-#pragma GCC unroll 8
-    for (int y = 0; y < 8; ++y) StoreU(column[y], d, rows + y * stride + x);
-  }
+void transform_columns(T* rows, ptrdiff_t stride, ptrdiff_t width) {
+  down_columns<Dct::fast, kInverse>(rows, stride, width);
 }
 
 template <class T>
 const TransformKernels<T>& table() {
-  static constexpr TransformKernels<T> kKernels{load_row<T>, store_row<T>, down_columns<T, false>,
-                                                down_columns<T, true>};
+  static constexpr TransformKernels<T> kKernels{load_row<T>, store_row<T>, transform_columns<T, false>,
+                                                transform_columns<T, true>};
   return kKernels;
 }
 

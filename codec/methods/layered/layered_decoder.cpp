@@ -56,7 +56,8 @@ class alignas(kFalseSharingBytes) SliceDecoder {
     const Multipliers multipliers = make_dc_multipliers(coding, kWide, reader_.passes_left());
     u32 filled = low_bits(kDiagonals);
     plane_kernels<i32>(path_).rebuild(planes_.words(index), planes_.plane_counts(index), multipliers, filled, *dcs_);
-    inverse_dc_transform(transform_kernels<i32>(path_), *dcs_);
+    const int lanes = std::min(kBlocksInTile, planes_.tiles() - planes_.dc_tiles() - kBlocksInTile * index);
+    inverse_dc_transform(transform_kernels<i32>(path_), lanes, *dcs_);
   }
 
   CodePath path_;

@@ -53,7 +53,7 @@ class alignas(kFalseSharingBytes) SliceEncoder {
     if (lane == 0) *dcs_ = {};
     put_dcs(tile, columns, rows, lane, *dcs_);
     if (lane < kBlocksInTile - 1 && planes_.dc_tiles() + count < planes_.tiles() - 1) return;
-    forward_dc_transform(transform_kernels<i32>(path_), *dcs_);
+    forward_dc_transform(transform_kernels<i32>(path_), lane + 1, *dcs_);
     plane_kernels<i32>(path_).split(*dcs_, 0, make_dc_dividers(coding, kWide), planes_.words(index),
                                     planes_.plane_counts(index));
   }
