@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "numbers/bit_io.h"
+#include "numbers/short_bit_width.h"
 
 namespace tpc {
 
@@ -75,6 +76,27 @@ class CodeValue {
 
   std::array<u32, kMaxBits / 32> limbs_{};  // The lowest first.
   size_t size_ = 1;
+};
+
+// The same for a value that is known to fit 32 bits, which is several times as fast.
+class ShortCodeValue {
+ public:
+  void push(Digit digit, Digit base) { value_ = value_ * base + digit; }
+  Digit pop(Digit base) { return std::exchange(value_, value_ / base) % base; }
+
+  [[nodiscard]] size_t bit_width() const { return short_bit_width(value_); }
+  [[nodiscard]] bool is_zero() const { return value_ == 0; }
+
+  void write(size_t length, BitWriter& out) const { out.put(value_, length); }
+
+  static ShortCodeValue read(size_t length, BitReader& in) {
+    ShortCodeValue value;
+    value.value_ = static_cast<u32>(in.get(length));
+    return value;
+  }
+
+ private:
+  u32 value_ = 0;
 };
 
 }  // namespace tpc

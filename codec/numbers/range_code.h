@@ -3,10 +3,9 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <span>
 
-#include "common/integers.h"
+#include "numbers/short_bit_width.h"
 
 namespace tpc {
 
@@ -17,16 +16,19 @@ class FlagModel {
   [[nodiscard]] u32 split(u32 range) const { return (range >> 16) * zero_; }
 
   void learn(bool flag) {
-    const int shift = std::bit_width(seen_);
-    zero_ = static_cast<u16>(flag ? zero_ - (zero_ >> shift) : zero_ + ((0xFFFF - zero_) >> shift));
-    if (seen_ < kSettled) ++seen_;
+    const u32 mirror = (u32{flag} - 1) & 0xFFFF;  // The chance of the other flag shrinks.
+    const u32 other = zero_ ^ mirror;
+    zero_ = static_cast<u16>((other - (other >> shift_)) ^ mirror);
+    if (seen_ < kSettled) [[unlikely]]
+      shift_ = static_cast<u8>(short_bit_width(++seen_));
   }
 
  private:
-  static constexpr u16 kSettled = 64;
+  static constexpr u8 kSettled = 64;
 
   u16 zero_ = 0x8000;  // The chance of a zero, in 65536ths.
-  u16 seen_ = 2;
+  u8 seen_ = 2;
+  u8 shift_ = 2;  // The width of `seen_`.
 };
 
 // A count is its width in bits, in unary, and then the bits below its top one, from the highest.
@@ -51,22 +53,27 @@ class RangeWriter {
   // The caller provides room for two bytes a flag, and one more.
   explicit RangeWriter(u8* bytes) : bytes_(bytes) {}
 
+  // It takes no branch on the flag, which is often hard to foresee.
   [[gnu::always_inline]] void put_flag(bool flag, FlagModel& model) {
     const u32 split = model.split(range_);
-    low_ += flag ? split : 0;
-    range_ = flag ? range_ - split : split;
+    const u32 if_set = 0 - u32{flag};
+    low_ += split & if_set;
+    range_ = split + ((range_ - 2 * split) & if_set);
     model.learn(flag);
     for (; range_ < kLeastRange; range_ <<= 8) shift_out();
   }
 
-  void put_count(u32 count, CountModel& model) {
-    const int width = std::bit_width(count);
-    for (int i = 0; i < width; ++i) put_flag(true, model.wider[i]);
-    if (width < CountModel::kMaxWidth) put_flag(false, model.wider[width]);
+  [[gnu::always_inline]] void put_count(u32 count, CountModel& model) {
+    if (count == 0) return put_flag(false, model.wider[0]);
+    RangeWriter local = *this;  // A copy stays in registers, which stores of bytes could otherwise change.
+    const int width = short_bit_width(count);
+    for (int i = 0; i < width; ++i) local.put_flag(true, model.wider[i]);
+    if (width < CountModel::kMaxWidth) local.put_flag(false, model.wider[width]);
     for (int bit = width - 2; bit >= 0; --bit) {
       FlagModel fresh;
-      put_flag((count >> bit & 1) != 0, model.after(count >> (bit + 1), width, fresh));
+      local.put_flag((count >> bit & 1) != 0, model.after(count >> (bit + 1), width, fresh));
     }
+    *this = local;
   }
 
   [[nodiscard]] size_t size() const { return size_; }
@@ -82,7 +89,7 @@ class RangeWriter {
   }
 
  private:
-  void shift_out() {
+  [[gnu::always_inline]] void shift_out() {
     // The code is a fraction below one, so a carry stops within the bytes.
     if (low_ >> 32 != 0) {
       for (size_t i = size_ - 1; ++bytes_[i] == 0;) --i;
@@ -105,27 +112,35 @@ class RangeReader {
   }
 
   [[gnu::always_inline]] bool get_flag(FlagModel& model) {
-    const u32 split = model.split(range_);
-    const bool flag = code_ >= split;
-    code_ -= flag ? split : 0;
-    range_ = flag ? range_ - split : split;
-    model.learn(flag);
-    for (; range_ < kLeastRange; range_ <<= 8) shift_in();
+    const bool flag = code_ >= model.split(range_);
+    take(flag, model);
     return flag;
   }
 
-  u32 get_count(CountModel& model) {
+  [[gnu::always_inline]] u32 get_count(CountModel& model) {
     int width = 0;
-    while (width < CountModel::kMaxWidth && get_flag(model.wider[width])) ++width;
-    u32 count = width > 0 ? 1 : 0;
+    for (; width < CountModel::kMaxWidth && code_ >= model.wider[width].split(range_); ++width)
+      take(true, model.wider[width]);
+    if (width < CountModel::kMaxWidth) take(false, model.wider[width]);
+    if (width < 2) return width;
+    u32 count = 1;
     for (int bit = width - 2; bit >= 0; --bit) {
       FlagModel fresh;
-      count = count << 1 | (get_flag(model.after(count, width, fresh)) ? 1 : 0);
+      count = count << 1 | u32{get_flag(model.after(count, width, fresh))};
     }
     return count;
   }
 
  private:
+  [[gnu::always_inline]] void take(bool flag, FlagModel& model) {
+    const u32 split = model.split(range_);
+    const u32 if_set = 0 - u32{flag};
+    code_ -= split & if_set;
+    range_ = split + ((range_ - 2 * split) & if_set);
+    model.learn(flag);
+    for (; range_ < kLeastRange; range_ <<= 8) shift_in();
+  }
+
   void shift_in() { code_ = code_ << 8 | (position_ < bytes_.size() ? bytes_[position_++] : 0); }
 
   std::span<const u8> bytes_;

@@ -236,15 +236,20 @@ struct Horizontal {
     transform_in_place(tile);
   }
 
-  static void forward_lapped(const Row* rows, u8 edges, TileCarry<T>& carry, Tile<T>& tile) {
-    const Lanes filtered = Blocks::where(edges);
+  // Without a mask, all edges are filtered.
+  template <class... Mask>
+  static HWY_INLINE void lap_forward(const Row* rows, TileCarry<T>& carry, Tile<T>& tile, Mask... filtered) {
     for_all_rows([&](Run run) HWY_ATTR TPC_INLINE {
       Lanes x[8];
       Blocks::load_columns(rows[run.block + run.v], kBlockRowStride, x);
-      lap_edge<kPreFilter>(x, filtered);
+      lap_edge<kPreFilter>(x, filtered...);
       delay(x, carry, run);
       put(x, tile, run);
     });
+  }
+
+  static void forward_lapped(const Row* rows, u8 edges, TileCarry<T>& carry, Tile<T>& tile) {
+    edges == 0xFF ? lap_forward(rows, carry, tile) : lap_forward(rows, carry, tile, Blocks::where(edges));
     transform_in_place(tile);
   }
 

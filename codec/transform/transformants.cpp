@@ -1,7 +1,6 @@
 #include "transform/transformants.h"
 
 #include <algorithm>
-#include <type_traits>
 
 namespace tpc {
 namespace {
@@ -26,16 +25,23 @@ size_t most_values(const VideoFormat& format) {
 }
 
 // Calls `visit(in_row, in_lanes)` for every value of a row of blocks. Lanes hold each block's column u in row u.
+template <int kSize, class Visit>
+void pair_up(i16* row, i16* lanes, ptrdiff_t stride, ptrdiff_t blocks, const Visit& visit) {
+  // In this order, and told that the arrays lie apart, a compiler transposes whole vectors.
+#ifndef __clang__
+#pragma GCC ivdep
+#endif
+  for (ptrdiff_t x = 0; x < blocks; ++x) {
+#pragma GCC unroll 16
+    for (ptrdiff_t u = 0; u < kSize; ++u) visit(row[x * kSize + u], lanes[u * stride + x]);
+  }
+}
+
 template <class Visit>
 void pair_up(int size, i16* row, i16* lanes, ptrdiff_t stride, ptrdiff_t blocks, const Visit& visit) {
-  const auto at_size = [&](auto known_size) {
-    for (ptrdiff_t u = 0; u < known_size; ++u) {
-      for (ptrdiff_t x = 0; x < blocks; ++x) visit(row[x * known_size + u], lanes[u * stride + x]);
-    }
-  };
-  if (size == 4) at_size(std::integral_constant<int, 4>());
-  if (size == 8) at_size(std::integral_constant<int, 8>());
-  if (size == 16) at_size(std::integral_constant<int, 16>());
+  if (size == 4) pair_up<4>(row, lanes, stride, blocks, visit);
+  if (size == 8) pair_up<8>(row, lanes, stride, blocks, visit);
+  if (size == 16) pair_up<16>(row, lanes, stride, blocks, visit);
 }
 
 const u8* row_of(const Band& prediction, int y) {

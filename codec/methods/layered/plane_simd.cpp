@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "methods/layered/plane_kernels.h"
+#include "numbers/short_bit_width.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "methods/layered/plane_simd.cpp"
@@ -96,9 +97,10 @@ struct Blocks {
     u32 live = 0;
 #pragma GCC unroll 15
     for (int d = 0; d < kDiagonals; ++d) {
+      if (d < first_diagonal) continue;
       const T largest = largest_size(tile, d);
-      const u32 magnitude = dividers[d].magnitude(largest) * u32{largest >= dividers[d].strong && d >= first_diagonal};
-      plane_counts[d] = static_cast<u8>(std::bit_width(2 * magnitude + 1) - 1);
+      const u32 magnitude = dividers[d].magnitude(largest) * u32{largest >= dividers[d].strong};
+      plane_counts[d] = static_cast<u8>(short_bit_width(magnitude));
       live |= u32{magnitude != 0} << d;
     }
 
@@ -168,7 +170,8 @@ struct Blocks {
       WordsToBytes::widen(negative, negative, signs + k * sizeof(T));
     }
 #pragma GCC unroll 16
-    for (size_t k = 0; k < kVectors; ++k) Store((size_of(known[k], by) ^ signs[k]) - signs[k], kTag, values + k * kLanes);
+    for (size_t k = 0; k < kVectors; ++k)
+      Store((size_of(known[k], by) ^ signs[k]) - signs[k], kTag, values + k * kLanes);
   }
 
   static HWY_INLINE void clear(int d, Tile<T>& tile) {

@@ -5,6 +5,7 @@
 // In each plane, pass 0 has the bits of the DCs and pass 1 those of the other coefficients.
 #include <algorithm>
 #include <bit>
+#include <optional>
 #include <utility>
 
 #include "methods/papers/papers.h"
@@ -41,23 +42,31 @@ struct Runs {
     }
   }
 
-  // Calls `visit` with the position of every one. Returns false if the runs take more than `size` bits.
-  template <class Visit>
-  [[nodiscard]] bool for_each_one(Digit size, const Visit& visit) const {
-    Digit position = 0;
-    for (size_t i = 0; i < count; i += 2, ++position) {
-      position += lengths[i];
-      const Digit end = position + lengths[i + 1] + 1;
-      if (end > size) return false;
-      for (; position < end; ++position) visit(static_cast<int>(position));
+  // Nothing if the runs take more than `size` bits.
+  [[nodiscard]] std::optional<u64> join(Digit size) const {
+    u64 bits = 0;
+    Digit end = 0;
+    for (size_t i = 0; i < count; i += 2) {
+      const Digit start = end + lengths[i] + (i > 0 ? 1 : 0);
+      end = start + lengths[i + 1] + 1;
+      if (end > size) return std::nullopt;
+      bits |= ((u64{2} << lengths[i + 1]) - 1) << start;
     }
-    return true;
+    return bits;
   }
 };
 
+template <class Visit>
+void for_each_one(u64 bits, const Visit& visit) {
+  for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
+}
+
 class PlanesCode final : public SliceCode {
  public:
-  explicit PlanesCode(Transformants& blocks) : blocks_(blocks), pairs_(static_cast<size_t>(blocks.capacity())) {}
+  explicit PlanesCode(Transformants& blocks)
+      : blocks_(blocks),
+        window_bits_(divide_up(blocks.capacity(), kWindow)),
+        pairs_(static_cast<size_t>(blocks.capacity())) {}
 
   [[nodiscard]] int planes() const override { return kMagnitudeBits; }
   [[nodiscard]] int most_passes() const override { return 2; }
@@ -71,15 +80,19 @@ class PlanesCode final : public SliceCode {
 
   void quantise(const Quantiser& quantiser) override {
     quantiser.quantise(blocks_, nullptr);
+    dc_bits_ = bits_in_use(blocks_, 0);
     ac_bits_ = 0;
-    for (int index = 0; index < kCoefficients; ++index) {
-      bits_[index] = bits_in_use(blocks_, index);
-      if (index > 0) ac_bits_ |= bits_[index];
+    for (int index = 1; index < kCoefficients; ++index) {
+      for (int first = 0; first < blocks_.count(); first += kWindow) {
+        const Digit bits = bits_in_use(blocks_.coefficient(index) + first, std::min(kWindow, blocks_.count() - first));
+        window_bits_[first / kWindow][index] = static_cast<u16>(bits);
+        ac_bits_ |= bits;
+      }
     }
   }
 
   [[nodiscard]] int passes_in_use(int plane) const override {
-    return (ac_bits_ >> plane & 1) != 0 ? 2 : static_cast<int>(bits_[0] >> plane & 1);
+    return (ac_bits_ >> plane & 1) != 0 ? 2 : static_cast<int>(dc_bits_ >> plane & 1);
   }
 
   void write(const Unit& unit, UnitWriter& out) override {
@@ -89,7 +102,8 @@ class PlanesCode final : public SliceCode {
     for (int block = unit.first; block < unit.end; ++block) {
       Column& column = array_[columns];
       column.block = block;
-      column.runs.split(strings[block - unit.first]);
+      column.string = strings[block - unit.first];
+      column.runs.split(column.string);
       pairs_[block] = static_cast<u8>(column.runs.count / 2);
       out.service.put_count(pairs_[block], pairs_model(block));
       if (column.runs.count > 0) ++columns;
@@ -116,6 +130,7 @@ class PlanesCode final : public SliceCode {
  private:
   struct Column {
     int block = 0;
+    u64 string = 0;  // For the writer.
     Runs runs;
   };
 
@@ -132,7 +147,7 @@ class PlanesCode final : public SliceCode {
     const auto bit = static_cast<u16>(1 << unit.plane);
     u16 quarters[4][kWindow] = {};
     for (int index = 1; index < kCoefficients; ++index) {
-      if ((bits_[index] & bit) == 0) continue;
+      if ((window_bits_[unit.first / kWindow][index] & bit) == 0) continue;
       const i16* values = blocks_.coefficient(index) + unit.first;
       const auto place = static_cast<u16>(1 << index % 16);
       for (int i = 0; i < unit.end - unit.first; ++i) {
@@ -148,47 +163,68 @@ class PlanesCode final : public SliceCode {
 
   CountModel& pairs_model(int block) { return models_.pairs[class_of(blocks_.around(pairs_.data(), block))]; }
 
-  // Calls `visit(row, model)` for each row of the array. Later rows share the last two models, by their kind of run.
+  // Calls `visit(row, model)` for each row of the array, which returns the row's base. Later rows share the last two
+  // models, by their kind of run. Returns how many of the first rows have code values that fit 32 bits.
   template <class Visit>
-  void for_each_row(std::span<const Column> columns, const Visit& visit) {
+  size_t find_bases(size_t columns, const Visit& visit) {
+    for (size_t i = columns; i < kColumns; ++i) array_[i].runs.count = 0;
+    size_t short_rows = 0;
+    u64 product = 1;
     for (size_t row = 0;; ++row) {
-      const auto digits = std::ranges::count_if(columns, [&](const Column& each) { return each.runs.count > row; });
-      if (digits == 0) return;
-      visit(row, models_.base[std::min(row, kRowModels - 2 + row % 2)][digits - 1]);
+      size_t digits = 0;
+      for (const Column& column : array_) digits += column.runs.count > row ? 1 : 0;
+      if (digits == 0) return short_rows;
+      bases_[row] = visit(row, models_.base[std::min(row, kRowModels - 2 + row % 2)][digits - 1]);
+      product = std::min(product * bases_[row], u64{1} << 32);
+      short_rows += product >> 32 == 0 ? 1 : 0;
     }
   }
 
+  template <class Value>
+  void write_runs(Runs& runs, BitWriter& out) {
+    const std::span<const Digit> bases = std::span(bases_).first(runs.count);
+    mixed_radix_value<Value>(runs.digits(), bases).write(mixed_radix_length<Value>(bases), out);
+  }
+
+  template <class Value>
+  bool read_runs(BitReader& in, Runs& runs) {
+    const std::span<const Digit> bases = std::span(bases_).first(runs.count);
+    return mixed_radix_digits(Value::read(mixed_radix_length<Value>(bases), in), bases, runs.digits());
+  }
+
   void write_array(size_t count, UnitWriter& out) {
-    const std::span<Column> columns = std::span(array_).first(count);
-    for_each_row(columns, [&](size_t row, CountModel& model) {
+    const size_t short_rows = find_bases(count, [&](size_t row, CountModel& model) {
       Digit largest = 0;
-      for (const Column& column : columns) {
-        if (row < column.runs.count) largest = std::max(largest, column.runs.lengths[row]);
-      }
+      for (const Column& column : array_)
+        largest = std::max(largest, column.runs.lengths[row] & (0 - Digit{row < column.runs.count}));
       out.service.put_count(largest, model);
-      bases_[row] = largest + 1;
+      return largest + 1;
     });
-    for (Column& column : columns) {
-      const std::span<const Digit> bases = std::span(bases_).first(column.runs.count);
-      mixed_radix_value(column.runs.digits(), bases).write(mixed_radix_length(bases), out.bits);
-      static_cast<void>(column.runs.for_each_one(
-          kCoefficients - 1, [&](int position) { out.put_sign(blocks_.coefficient(position + 1)[column.block]); }));
+    for (Column& column : std::span(array_).first(count)) {
+      column.runs.count <= short_rows ? write_runs<ShortCodeValue>(column.runs, out.bits)
+                                      : write_runs<CodeValue>(column.runs, out.bits);
+      u64 signs = 0;
+      size_t ones = 0;
+      for_each_one(column.string,
+                   [&](int position) { signs |= u64{blocks_.coefficient(position + 1)[column.block] < 0} << ones++; });
+      out.bits.put(signs, ones);
     }
   }
 
   void read_array(size_t count, int plane, UnitReader& in) {
-    const std::span<Column> columns = std::span(array_).first(count);
-    for_each_row(columns, [&](size_t row, CountModel& model) {
+    const size_t short_rows = find_bases(count, [&](size_t /*row*/, CountModel& model) {
       const Digit largest = in.service.get_count(model);
-      bases_[row] = in.require(largest < kCoefficients - 1) ? largest + 1 : 1;
+      return in.require(largest < kCoefficients - 1) ? largest + 1 : 1;
     });
-    for (Column& column : columns) {
-      const std::span<const Digit> bases = std::span(bases_).first(column.runs.count);
-      in.require(mixed_radix_digits(CodeValue::read(mixed_radix_length(bases), in.bits), bases, column.runs.digits()));
-      in.require(column.runs.for_each_one(kCoefficients - 1, [&](int position) {
+    for (Column& column : std::span(array_).first(count)) {
+      in.require(column.runs.count <= short_rows ? read_runs<ShortCodeValue>(in.bits, column.runs)
+                                                 : read_runs<CodeValue>(in.bits, column.runs));
+      const std::optional<u64> string = column.runs.join(kCoefficients - 1);
+      if (!in.require(string.has_value())) return;
+      for_each_one(*string, [&](int position) {
         i16& value = blocks_.coefficient(position + 1)[column.block];
         value = static_cast<i16>(value + in.get_signed(1U << plane));
-      }));
+      });
     }
   }
 
@@ -203,10 +239,10 @@ class PlanesCode final : public SliceCode {
     dc_pairs_ = static_cast<u32>(runs.count / 2);
     out.service.put_count(dc_pairs_, model);
     models_.dc_runs[class_of(dc_pairs_)].write(runs.digits(), out);
-    static_cast<void>(runs.for_each_one(kWindow, [&](int i) {
+    for_each_one(string, [&](int i) {
       const bool negative = dcs[i] < 0;
       out.service.put_flag(negative != std::exchange(dc_negative_, negative), models_.dc_sign_changes);
-    }));
+    });
   }
 
   void read_dcs(const Unit& unit, UnitReader& in) {
@@ -216,14 +252,18 @@ class PlanesCode final : public SliceCode {
     Runs& runs = array_[0].runs;
     runs.count = size_t{2} * dc_pairs_;
     models_.dc_runs[class_of(dc_pairs_)].read(in, runs.digits());
-    in.require(runs.for_each_one(static_cast<Digit>(unit.end - unit.first), [&](int i) {
+    const std::optional<u64> string = runs.join(static_cast<Digit>(unit.end - unit.first));
+    if (!in.require(string.has_value())) return;
+    for_each_one(*string, [&](int i) {
       dc_negative_ = dc_negative_ != in.service.get_flag(models_.dc_sign_changes);
       dcs[i] = static_cast<i16>(dcs[i] + (dc_negative_ ? -1 : 1) * (1 << unit.plane));
-    }));
+    });
   }
 
   Transformants& blocks_;
-  std::array<Digit, kCoefficients> bits_{};  // The planes in which each coefficient has any one.
+  // The planes in which there is any one: for each coefficient in each window, for the DCs, and for all the others.
+  Buffer<std::array<u16, kCoefficients>> window_bits_;
+  Digit dc_bits_ = 0;
   Digit ac_bits_ = 0;
   Buffer<u8> pairs_;  // Of runs in this plane, for each block.
   u32 dc_pairs_ = 0;

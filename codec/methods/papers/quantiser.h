@@ -37,7 +37,8 @@ class Quantiser {
   Coding coding_;
 };
 
-// The bitwise or of one coefficient's magnitudes in all blocks.
+// The bitwise or of some values' magnitudes, and of one coefficient's in all blocks.
+[[nodiscard]] Digit bits_in_use(const i16* values, int count);
 [[nodiscard]] Digit bits_in_use(const Transformants& blocks, int index);
 
 }  // namespace tpc::papers

@@ -47,7 +47,10 @@ struct UnitReader {
     require(positional_digits(CodeValue::read(positional_length(digits.size(), base), bits), base, digits));
   }
 
-  i16 get_signed(Digit magnitude) { return static_cast<i16>(bits.get(1) != 0 ? -magnitude : magnitude); }
+  i16 get_signed(Digit magnitude) {
+    const auto negative = static_cast<Digit>(bits.get(1));
+    return static_cast<i16>((magnitude ^ (0 - negative)) + negative);
+  }
 };
 
 // A list of digits goes in groups. Each is a positional number whose base is its largest digit + 1, so a group of one
@@ -57,24 +60,40 @@ class DigitList {
   static constexpr size_t kGroup = 4;
 
   void write(std::span<const Digit> digits, UnitWriter& out) {
-    for (size_t first = 0; first < digits.size(); first += kGroup) {
-      const std::span<const Digit> group = digits.subspan(first, std::min(kGroup, digits.size() - first));
-      const Digit largest = std::ranges::max(group);
-      out.service.put_count(largest, largest_[group.size() - 1]);
-      if (group.size() > 1 && largest > 0) out.put_positional(group, largest + 1);
-    }
+    for (; digits.size() >= kGroup; digits = digits.subspan(kGroup)) write_group(digits.first<kGroup>(), out);
+    if (!digits.empty()) write_group(digits, out);
   }
 
   void read(UnitReader& in, std::span<Digit> digits) {
-    for (size_t first = 0; first < digits.size(); first += kGroup) {
-      const std::span<Digit> group = digits.subspan(first, std::min(kGroup, digits.size() - first));
-      const Digit largest = in.service.get_count(largest_[group.size() - 1]);
-      std::ranges::fill(group, largest);
-      if (group.size() > 1 && largest > 0) in.get_positional(largest + 1, group);
-    }
+    for (; digits.size() >= kGroup; digits = digits.subspan(kGroup)) read_group(in, digits.first<kGroup>());
+    if (!digits.empty()) read_group(in, digits);
   }
 
  private:
+  // With a base up to this, a group's code value fits one word, as nearly all do.
+  static constexpr Digit kSmallBase = 255;
+
+  template <size_t kSize>
+  [[gnu::always_inline]] void write_group(std::span<const Digit, kSize> group, UnitWriter& out) {
+    Digit largest = 0;
+    for (const Digit digit : group) largest = std::max(largest, digit);
+    out.service.put_count(largest, largest_[group.size() - 1]);
+    if (group.size() == 1 || largest == 0) return;
+    if (largest >= kSmallBase) return out.put_positional(group, largest + 1);
+    positional_value<ShortCodeValue>(group, largest + 1)
+        .write(positional_length<ShortCodeValue>(group.size(), largest + 1), out.bits);
+  }
+
+  template <size_t kSize>
+  [[gnu::always_inline]] void read_group(UnitReader& in, std::span<Digit, kSize> group) {
+    const Digit largest = in.service.get_count(largest_[group.size() - 1]);
+    std::ranges::fill(group, largest);
+    if (group.size() == 1 || largest == 0) return;
+    if (largest >= kSmallBase) return in.get_positional(largest + 1, group);
+    const size_t length = positional_length<ShortCodeValue>(group.size(), largest + 1);
+    in.require(positional_digits(ShortCodeValue::read(length, in.bits), largest + 1, group));
+  }
+
   std::array<CountModel, kGroup> largest_;
 };
 
