@@ -38,9 +38,14 @@ link_dep = declare_dependency(
   dependencies: link_base_dep,
 )
 
-# The sockets, keys and threads that drive it. Without the plugin, libsrtp is not needed.
+# The sockets, keys and threads that drive it. Without the plugin, libsrtp and OpenSSL are not needed.
 if get_option('plugin')
-  link_io_deps = [link_dep, threads_dep, dependency('libsrtp2', version: '>=2.3', include_type: 'system')]
+  link_io_deps = [
+    link_dep,
+    threads_dep,
+    dependency('libsrtp2', version: '>=2.3', include_type: 'system'),
+    dependency('libcrypto', version: '>=1.1.1', include_type: 'system'),
+  ]
   link_io_dep = declare_dependency(
     link_with: static_library(
       'tpclink_io',
@@ -49,6 +54,7 @@ if get_option('plugin')
         'io/encoding_thread.cpp',
         'io/receiving_end.cpp',
         'io/sending_end.cpp',
+        'io/shared_key.cpp',
         'io/socket.cpp',
         'io/srtp.cpp',
       ),

@@ -53,6 +53,8 @@ class Receiver {
   // The newest format of frames that this end takes, and the newest that all the viewers behind it take too.
   void set_formats(int readable, int wanted);
 
+  void set_reads_gcm(bool reads) { state_.reads_gcm = reads; }
+
   // Feedback comes from this SSRC from now on.
   void set_own_ssrc(u32 ssrc) { own_ssrc_ = ssrc; }
 

@@ -224,6 +224,7 @@ SenderStats Transmitter::stats() const {
   if (receiver_ssrc_) {
     stats.readable_format = receiver_.value_or(ReceiverState{}).readable_format;
     stats.wanted_format = receiver_.value_or(ReceiverState{}).wanted_format;
+    stats.reads_gcm = receiver_.value_or(ReceiverState{}).reads_gcm;
   }
   return stats;
 }

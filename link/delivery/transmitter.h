@@ -57,8 +57,9 @@ struct SenderStats {
   u64 frames_repaired = 0;
   u64 reports = 0;          // From the receiver.
   bool timed_out = false;   // No feedback is coming.
-  int readable_format = 0;  // These two as in ReceiverState. 0: no receiver has answered.
+  int readable_format = 0;  // These three as in ReceiverState. 0: no receiver has answered.
   int wanted_format = 0;
+  bool reads_gcm = false;
 };
 
 class Transmitter {

@@ -6,7 +6,7 @@
 #include <random>
 #include <string>
 
-#include "link/io/srtp.h"
+#include "link/io/shared_key.h"
 
 namespace tpc::link {
 
@@ -40,26 +40,17 @@ using NoticeHandler = std::function<void(const Notice&)>;
 // From the system's entropy. Streams under one key must differ, so no application may be able to seed it.
 inline u32 unpredictable() { return std::random_device()(); }
 
-struct Encryption {
-  Srtp writer;
-  SrtpReader reader;
-};
-
 // Sets `encryption` if there is a key. Sets `error` and returns false if the key cannot be used.
-inline bool prepare_encryption(const Key& key, u32 ssrc, std::optional<Encryption>& encryption, OpenError& error) {
+inline bool prepare_encryption(const Key& key, u32 ssrc, std::optional<SharedKey>& encryption, OpenError& error) {
   if (!key) return true;
   if (!is_key_size(key->size())) {
     error = {OpenError::Kind::bad_key, "the key has " + std::to_string(key->size()) +
                                            " bytes, and must have 30 or 46 (60 or 92 hexadecimal digits)"};
     return false;
   }
-  std::optional<Srtp> writer = Srtp::create(*key, ssrc);
-  if (!writer) {
-    error = {OpenError::Kind::crypto_library, "libsrtp cannot start a session with the key"};
-    return false;
-  }
-  encryption.emplace(Encryption{*std::move(writer), SrtpReader(*key)});
-  return true;
+  encryption = SharedKey::create(*key, ssrc);
+  if (!encryption) error = {OpenError::Kind::crypto_library, "libsrtp cannot start a session with the key"};
+  return encryption.has_value();
 }
 
 }  // namespace tpc::link

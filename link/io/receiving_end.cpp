@@ -13,9 +13,10 @@ constexpr size_t kMostWaitingBytes = 2 * kMaxFrameSize;
 
 constexpr Time kWarningInterval = 10s;
 
-Receiver receiver_for(u32 ssrc, const ReceivingSettings& settings) {
+Receiver receiver_for(u32 ssrc, const ReceivingSettings& settings, bool reads_gcm) {
   Receiver receiver(ssrc, std::chrono::milliseconds(settings.latency_ms));
   receiver.set_formats(settings.readable_format(), settings.wanted_format);
+  receiver.set_reads_gcm(reads_gcm);
   return receiver;
 }
 
@@ -24,7 +25,7 @@ Receiver receiver_for(u32 ssrc, const ReceivingSettings& settings) {
 std::unique_ptr<ReceivingEnd> ReceivingEnd::open(const ReceivingSettings& settings, NoticeHandler notify,
                                                  OpenError& error) {
   const u32 ssrc = unpredictable();
-  std::optional<Encryption> encryption;
+  std::optional<SharedKey> encryption;
   if (!prepare_encryption(settings.key, ssrc, encryption, error)) return nullptr;
   std::string cause;
   std::unique_ptr<Socket> socket = Socket::bind(settings.address, settings.port, cause);
@@ -40,11 +41,11 @@ std::unique_ptr<ReceivingEnd> ReceivingEnd::open(const ReceivingSettings& settin
 }
 
 ReceivingEnd::ReceivingEnd(NoticeHandler notify, std::unique_ptr<Socket> socket, u32 ssrc,
-                           const ReceivingSettings& settings, std::optional<Encryption> encryption)
+                           const ReceivingSettings& settings, std::optional<SharedKey> encryption)
     : notify_(std::move(notify)),
       settings_(settings),
       socket_(std::move(socket)),
-      receiver_(receiver_for(ssrc, settings)),
+      receiver_(receiver_for(ssrc, settings, encryption && encryption->has_gcm())),
       encryption_(std::move(encryption)),
       thread_(*socket_, [this] { return run_once(); }) {}
 
@@ -55,7 +56,7 @@ const char* ReceivingEnd::accept(Incoming& incoming) {
   const Origin origin = incoming.route.origin(*ssrc);
   if (!receiver_.admits(origin, incoming.time)) return nullptr;
   const bool media = !is_rtcp(incoming.bytes);
-  const Srtp::Verdict verdict = encryption_ ? encryption_->reader.unprotect(incoming.bytes) : Srtp::Verdict::genuine;
+  const Srtp::Verdict verdict = encryption_ ? encryption_->unprotect(incoming.bytes) : Srtp::Verdict::genuine;
   if (verdict == Srtp::Verdict::genuine && receiver_.receive(incoming.bytes, origin, incoming.time)) {
     sender_route_ = incoming.route;
     if (std::exchange(sender_, origin) != origin)
@@ -91,13 +92,12 @@ void ReceivingEnd::deliver(Time now) {
   }
 }
 
-// Another SSRC has a keystream of its own. The sender takes it for a new receiver, and goes on.
+// The sender takes the new SSRC for a new receiver, and goes on.
 void ReceivingEnd::renew_ssrc_if_spent() {
-  if (!encryption_ || encryption_->writer.rtcp_packets() < settings_.most_rtcp_packets) return;
-  if (std::optional<Srtp> writer = Srtp::create(*settings_.key, unpredictable())) {
-    receiver_.set_own_ssrc(writer->ssrc());
+  if (!encryption_ || encryption_->rtcp_packets() < settings_.most_rtcp_packets) return;
+  if (const u32 ssrc = unpredictable(); encryption_->renew(ssrc)) {
+    receiver_.set_own_ssrc(ssrc);
     notices_.push_back({Notice::Kind::info, "the SRTCP index is spent, so feedback goes on under a new SSRC"});
-    encryption_->writer = *std::move(writer);
   }
 }
 
@@ -118,7 +118,7 @@ std::optional<Time> ReceivingEnd::run_once() {
   const Time now = monotonic_time();
   if (count < kMostDatagrams) deliver(now);
   while (std::optional<Data> feedback = receiver_.feedback(now)) {
-    if (!encryption_ || encryption_->writer.protect_rtcp(*feedback)) socket_->reply(*feedback, sender_route_);
+    if (!encryption_ || encryption_->protect_rtcp(*feedback)) socket_->reply(*feedback, sender_route_);
     renew_ssrc_if_spent();
   }
   const std::optional<Time> deadline = count < kMostDatagrams ? receiver_.deadline() : now;

@@ -31,7 +31,7 @@ class ReceivingEnd {
   static std::unique_ptr<ReceivingEnd> open(const ReceivingSettings& settings, NoticeHandler notify, OpenError& error);
 
   ReceivingEnd(NoticeHandler notify, std::unique_ptr<Socket> socket, u32 ssrc, const ReceivingSettings& settings,
-               std::optional<Encryption> encryption);
+               std::optional<SharedKey> encryption);
 
   template <class Use>
   auto with_receiver(const Use& use) {
@@ -69,7 +69,7 @@ class ReceivingEnd {
   bool interrupted_ = false;
   std::unique_ptr<Socket> socket_;
   Receiver receiver_;
-  std::optional<Encryption> encryption_;
+  std::optional<SharedKey> encryption_;
   Incoming incoming_;
   Route sender_route_;
   std::optional<Origin> sender_;  // The last that was accepted.

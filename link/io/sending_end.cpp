@@ -19,7 +19,7 @@ std::unique_ptr<SendingEnd> SendingEnd::open(const SendingSettings& settings, No
                               .ssrc = unpredictable(),
                               .first_index = first_rollovers << 16 | static_cast<u16>(unpredictable()),
                               .first_timestamp = unpredictable()};
-  std::optional<Encryption> encryption;
+  std::optional<SharedKey> encryption;
   if (!prepare_encryption(settings.key, chosen.ssrc, encryption, error)) return nullptr;
   std::string cause;
   std::unique_ptr<Socket> socket = Socket::open(cause);
@@ -34,7 +34,7 @@ std::unique_ptr<SendingEnd> SendingEnd::open(const SendingSettings& settings, No
 }
 
 SendingEnd::SendingEnd(std::unique_ptr<Socket> socket, const SendingSettings& settings, NoticeHandler notify,
-                       Sender sender, std::optional<Encryption> encryption)
+                       Sender sender, std::optional<SharedKey> encryption)
     : notify_(std::move(notify)),
       socket_(std::move(socket)),
       destination_(settings.host, settings.port, socket_->is_ipv6()),
@@ -47,7 +47,7 @@ SendingEnd::~SendingEnd() {
   thread_.reset();
   Data goodbye = sender_.goodbye();
   const std::optional<Route> route = destination_.answer().route;
-  if (route && sender_.stats().packets > 0 && (!encryption_ || encryption_->writer.protect_rtcp(goodbye)))
+  if (route && sender_.stats().packets > 0 && (!encryption_ || encryption_->protect_rtcp(goodbye)))
     socket_->send({&goodbye, 1}, *route);
 }
 
@@ -56,7 +56,7 @@ std::optional<Time> SendingEnd::run_once() {
   const std::optional<Route> route = destination_.answer().route;
   for (int count = 0; count < kMostDatagrams && socket_->receive(incoming_); ++count) {
     if (!route || incoming_.route.origin(0) != route->origin(0)) continue;
-    if (encryption_ && encryption_->reader.unprotect(incoming_.bytes) != Srtp::Verdict::genuine) continue;
+    if (encryption_ && encryption_->unprotect(incoming_.bytes) != Srtp::Verdict::genuine) continue;
     sender_.receive(incoming_.bytes, incoming_.time);
   }
   send_due(route);
@@ -81,12 +81,14 @@ void SendingEnd::tell_of_peers(const std::optional<Route>& route, std::optional<
 
 // Swapping keeps every buffer's memory, so a datagram allocates nothing. Without a route, datagrams are lost.
 void SendingEnd::send_due(const std::optional<Route>& route) {
+  const SenderStats stats = sender_.stats();
+  const bool gcm = stats.reads_gcm && !stats.timed_out;  // The next receiver may be one of release 1.0.0.
   size_t count = 0;
   const auto flush = [&] {
     if (count > 0) send_error_ = socket_->send(std::span(batch_).first(std::exchange(count, 0)), *route);
   };
   while (sender_.pop(monotonic_time(), next_)) {
-    if (!route || (encryption_ && !encryption_->writer.protect_rtp(next_.bytes, next_.index))) continue;
+    if (!route || (encryption_ && !encryption_->protect_rtp(next_.bytes, next_.index, gcm))) continue;
     batch_.at(count++).swap(next_.bytes);
     if (count == batch_.size()) flush();
   }

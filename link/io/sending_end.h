@@ -32,7 +32,7 @@ class SendingEnd {
   static std::unique_ptr<SendingEnd> open(const SendingSettings& settings, NoticeHandler notify, OpenError& error);
 
   SendingEnd(std::unique_ptr<Socket> socket, const SendingSettings& settings, NoticeHandler notify, Sender sender,
-             std::optional<Encryption> encryption);
+             std::optional<SharedKey> encryption);
   ~SendingEnd();
 
   // Cuts the frame to the link's rate, and hands it to the thread.
@@ -87,7 +87,7 @@ class SendingEnd {
   Destination destination_;
   int send_error_ = 0;
   Sender sender_;
-  std::optional<Encryption> encryption_;
+  std::optional<SharedKey> encryption_;
   Incoming incoming_;
   Datagram next_;
   std::array<Data, Socket::kMostAtOnce> batch_;

@@ -11,11 +11,13 @@ struct srtp_ctx_t_;
 
 namespace tpc::link {
 
-// The bytes that protection adds to an RTP or RTCP packet.
-inline constexpr size_t kSrtpTrailerSize = 14;
+// The most bytes that protection adds to an RTP or RTCP packet.
+inline constexpr size_t kSrtpTrailerSize = 20;
 
-// A master key and salt, for AES-128 or AES-256.
+// A master key for AES-128 or AES-256 and its salt. The size of the salt tells the suite: 14 bytes for counter mode
+// with HMAC-SHA1, and 12 for AES-GCM (RFC 7714).
 [[nodiscard]] constexpr bool is_key_size(size_t size) { return size == 30 || size == 46; }
+[[nodiscard]] constexpr bool is_gcm_key_size(size_t size) { return size == 28 || size == 44; }
 
 // The SRTCP index has 31 bits and must not wrap (RFC 3711, section 9.2). Feedback reaches that in 497 days, or sooner
 // on a fast link.
@@ -45,10 +47,14 @@ class Srtp {
     void operator()(srtp_ctx_t_* session) const;
   };
 
-  Srtp(srtp_ctx_t_* session, u32 ssrc) : session_(session), ssrc_(ssrc) {}
+  Srtp(srtp_ctx_t_* session, u32 ssrc, bool gcm) : session_(session), ssrc_(ssrc), gcm_(gcm) {}
+
+  // The bytes of the trailer after the rollover counter.
+  [[nodiscard]] ptrdiff_t after_counter() const;
 
   std::unique_ptr<srtp_ctx_t_, Free> session_;
   u32 ssrc_;
+  bool gcm_;
   u32 rtcp_packets_ = 0;
 };
 

@@ -21,6 +21,7 @@ constexpr u32 kArrivals = kind(11, 205);
 constexpr u32 kPictureLoss = kind(1, 206);
 constexpr u32 kFullIntraRequest = kind(4, 206);
 constexpr u32 kApplicationName = 0x54504320;  // "TPC "
+constexpr u32 kReadsGcm = 0x10000;
 
 constexpr u32 kReceived = 0x8000;
 constexpr u32 kAgeMask = 0x1FFF;
@@ -87,8 +88,12 @@ void read_message(Bytes message, u32 stream_ssrc, Control& control) {
       break;
     case kReceiverState:
       if (message.size() >= 28 && has(8, kApplicationName) && has(12, stream_ssrc)) {
-        control.receiver = {message[16], message[17], static_cast<u16>(get_field(message, 18, 2)),
-                            static_cast<u16>(get_field(message, 22, 2)), get_field(message, 24, 4)};
+        control.receiver = {message[16],
+                            message[17],
+                            static_cast<u16>(get_field(message, 18, 2)),
+                            static_cast<u16>(get_field(message, 22, 2)),
+                            get_field(message, 24, 4),
+                            (get_field(message, 20, 4) & kReadsGcm) != 0};
       }
       break;
     case kArrivals:
@@ -158,7 +163,8 @@ Data write_control(const Control& control, u32 own_ssrc, u32 stream_ssrc) {
   if (const std::optional<ReceiverState>& state = control.receiver) {
     put_message(out, kReceiverState, 6, own_ssrc);
     const u32 abilities = u32{state->readable_format} << 24 | u32{state->wanted_format} << 16 | state->latency_ms;
-    for (const u32 word : {kApplicationName, stream_ssrc, abilities, u32{state->newest_frame}, state->whole_frames})
+    const u32 newest = (state->reads_gcm ? kReadsGcm : 0) | state->newest_frame;
+    for (const u32 word : {kApplicationName, stream_ssrc, abilities, newest, state->whole_frames})
       put_field(out, word, 4);
   }
   if (control.goodbye) put_message(out, kind(1, kGoodbyeType), 1, stream_ssrc);

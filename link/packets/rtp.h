@@ -67,7 +67,8 @@ struct ReceiverState {
   u8 wanted_format = 1;    // The newest that all the viewers behind it take too.
   u16 latency_ms = 0;
   u16 newest_frame = 0;
-  u32 whole_frames = 0;  // Bit i: it has all of the frame that is i before the newest.
+  u32 whole_frames = 0;    // Bit i: it has all of the frame that is i before the newest.
+  bool reads_gcm = false;  // With a key, it takes media in AES-GCM too.
 
   bool operator==(const ReceiverState&) const = default;
 };

@@ -82,8 +82,8 @@ TEST(Rtp, SkipsSourcesExtensionsAndPadding) {
 }
 
 TEST(Messages, AReceiversStateIsAsSpecified) {
-  const Data expected = from_hex("81cc0006 00000001 54504320 00000002 020101f4 0000abcd 80000005");
-  const Control control{.receiver = ReceiverState{2, 1, 500, 0xABCD, 0x80000005}};
+  const Data expected = from_hex("81cc0006 00000001 54504320 00000002 020101f4 0001abcd 80000005");
+  const Control control{.receiver = ReceiverState{2, 1, 500, 0xABCD, 0x80000005, true}};
   EXPECT_EQ(write_control(control, 1, 2), expected);
   EXPECT_EQ(read_control(expected, 2), control);
   EXPECT_EQ(read_control(expected, 3), Control{});

@@ -72,7 +72,7 @@ TEST(Srtp, LetsAReceiverJoinAndReturnAfterAnyNumberOfWraps) {
   for (const i64 step : {0, 5, 7, 6, 4, 40000, 200000, 200001}) {
     const i64 index = kFirstIndex + step;
     const Data sent = sealed(writer, index);
-    EXPECT_EQ(sent.size(), 40 + link::kSrtpTrailerSize);
+    EXPECT_EQ(sent.size(), 40 + 14U);
     EXPECT_EQ(link::get_field(sent, 40, 4), index >> 16);
     link::SrtpReader newcomer(kKey);
     for (link::SrtpReader* one : {&reader, &newcomer}) {
@@ -100,6 +100,57 @@ TEST(Srtp, DropsWhatIsChangedShortenedOrRepeated) {
     EXPECT_EQ(verdict(packet), Srtp::Verdict::genuine);
     EXPECT_EQ(verdict(packet), Srtp::Verdict::replayed);
   }
+}
+
+// Worked out from RFC 5869 and RFC 7714 with HKDF and AES alone.
+TEST(SharedKey, HasTheDocumentedBytesInGcm) {
+  const std::string text = "any payload of two blocks";
+  for (const auto& [key_size, body] :
+       {std::pair{30, "262109f5eb854a58b8c7e696de4768a741b8e98320cda69dca a7b4c802f26f57dab758dae391e9b9f0"},
+        {46, "82719d251e75526769753a21602daf148ed2b4f6c9afb1b588 8965336af3880d6f85ffbe65cf85c699"}}) {
+    Data key(key_size);
+    std::iota(key.begin(), key.end(), 0);
+    Data media = from_hex("80e0fffa 00000008 00000009");
+    media.insert(media.end(), text.begin(), text.end());
+    ASSERT_TRUE(link::SharedKey::create(key, 9).value().protect_rtp(media, 0x01020304FFFA, true));
+    EXPECT_EQ(media, from_hex(("80e0fffa 00000008 00000009" + std::string(body) + "01020304").c_str()));
+  }
+}
+
+TEST(SharedKey, ReadsEitherSuiteOnceAndOnlyUnchanged) {
+  link::SharedKey sender = link::SharedKey::create(kKey, 9).value();
+  link::SharedKey receiver = link::SharedKey::create(kKey, 10).value();
+  const auto verdict = [&](Data packet) { return receiver.unprotect(packet); };
+  for (i64 step = 0; step < 24; ++step) {
+    const i64 index = kFirstIndex + step * step * step * 10;
+    Data packet = plain(index);
+    ASSERT_TRUE(sender.protect_rtp(packet, index, step % 5 > 1));
+    EXPECT_LE(packet.size(), 40 + link::kSrtpTrailerSize);
+    for (size_t i = 0; i < packet.size(); ++i) {
+      Data changed = packet;
+      changed[i] ^= 1;
+      EXPECT_NE(verdict(changed), Srtp::Verdict::genuine) << i;
+      EXPECT_NE(verdict(Data(packet.begin(), packet.begin() + i)), Srtp::Verdict::genuine) << i;
+    }
+    Data opened = packet;
+    EXPECT_EQ(receiver.unprotect(opened), Srtp::Verdict::genuine) << step;
+    EXPECT_EQ(opened, plain(index));
+    EXPECT_EQ(verdict(packet), Srtp::Verdict::replayed) << step;
+  }
+}
+
+TEST(SharedKey, TheSenderLearnsThatTheReceiverReadsGcm) {
+  link::OpenError error;
+  const auto ignore = [](const link::Notice& /*notice*/) {};
+  const auto receiver = link::ReceivingEnd::open({.address = "127.0.0.1", .port = 0, .key = kKey}, ignore, error);
+  ASSERT_TRUE(receiver) << error.text;
+  const auto sender =
+      link::SendingEnd::open({.host = "127.0.0.1", .port = receiver->port(), .key = kKey}, ignore, error);
+  ASSERT_TRUE(sender) << error.text;
+  must(sender->push(encode(generate(video(16, 16), Pattern::scene)), {}, {}));
+  ASSERT_TRUE(eventually([&] { return sender->stats().reads_gcm; }));
+  const u64 reports = sender->stats().reports;
+  EXPECT_TRUE(eventually([&] { return sender->stats().reports > reports + 3; }));
 }
 
 TEST(Srtp, FeedbackGoesOnUnderANewSsrcWhenItsIndexIsSpent) {
