@@ -6,6 +6,8 @@
 // With PROPERTY, the first element gets one VALUE for each frame.
 //   save  writes the frames that reach the sink, in the same form.
 //   time  writes the kilobytes by which resident memory grew, then each frame's wall and processor nanoseconds.
+// FFMPEG_CPU_FLAGS in the environment limits the instructions of the libav elements, as `ffmpeg -cpuflags` does.
+#include <dlfcn.h>
 #include <gst/gst.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -113,6 +115,17 @@ GstPadProbeReturn on_sink(GstPad* pad, GstPadProbeInfo* info, gpointer data) {
   throw std::runtime_error(message);
 }
 
+void limit_ffmpeg(const char* names) {
+  const Owned<GstPlugin> plugin(gst_plugin_load_by_name("libav"));
+  void* library = plugin ? dlopen(gst_plugin_get_filename(plugin.get()), RTLD_NOW) : nullptr;
+  const auto parse = reinterpret_cast<int (*)(unsigned*, const char*)>(dlsym(library, "av_parse_cpu_caps"));
+  const auto force = reinterpret_cast<void (*)(int)>(dlsym(library, "av_force_cpu_flags"));
+  unsigned flags = 0;
+  if (parse == nullptr || force == nullptr || parse(&flags, names) < 0)
+    throw std::runtime_error("cannot limit FFmpeg's instructions");
+  force(static_cast<int>(flags));
+}
+
 Owned<GstElement> launch(const std::string& elements) {
   const std::string description =
       "appsrc name=source format=time max-bytes=0 ! " + elements + " ! fakesink name=sink enable-last-sample=false";
@@ -158,6 +171,7 @@ void measure(const std::vector<std::string>& arguments) {
   const std::vector<Owned<GstBuffer>> frames = take_frames(input);
   const std::size_t count = frames.size() * std::stoul(arguments[1]);
 
+  if (const char* names = g_getenv("FFMPEG_CPU_FLAGS")) limit_ffmpeg(names);
   const Owned<GstElement> pipeline = launch(arguments[2]);
   const Owned<GstElement> source = child(pipeline.get(), "source");
   const Owned<GstPad> source_pad(gst_element_get_static_pad(source.get(), "src"));

@@ -1,16 +1,15 @@
 """Measures tpcodec beside jpegenc and x264enc, and writes Markdown tables and rate-quality plots."""
 
 import argparse
-import platform
-import re
 import subprocess
 import sys
 from pathlib import Path
 from typing import Callable
 
-from . import budgets, compression, formats, live, speed, stages
+from . import arm, budgets, compression, formats, live, speed, stages
 from .bench import Bench
 from .footage import DEBIAN_CLIPS, DEBIAN_PHOTOGRAPHS, DEBIAN_SCREEN, Cache, Library
+from .paths import processor
 from .pipelines import Runner
 from .report import Progress, Report
 
@@ -20,7 +19,8 @@ ROOT = Path(__file__).resolve().parents[2]
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "bytes": compression.photographs,
     "speed": speed.photographs,
-    "paths": speed.code_paths,
+    "paths": speed.by_path,
+    "arm": arm.instructions,
     "stages": stages.stages,
     "cut-speed": speed.cutter,
     "budgets": budgets.budgets,
@@ -34,6 +34,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "live": live.clips,
     "live-screen": live.screen,
     "live-speed": live.speed,
+    "live-paths": live.by_path,
     "clips": compression.clips_by_quality,
     "base-layer": compression.clips_by_bitrate,
     "refresh": budgets.refresh,
@@ -78,9 +79,8 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def describe(arguments: argparse.Namespace) -> str:
-    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     gstreamer = subprocess.check_output(["gst-inspect-1.0", "--version"], text=True).splitlines()[1]
-    return (f"{model[1] if model else platform.machine()}, {gstreamer}. Times are "
+    return (f"{processor()}, {gstreamer}. Times are "
             f"{'processor' if arguments.processor_time else 'wall'} time a frame from `appsrc` to `fakesink`, "
             f"on one thread unless stated, the best of {arguments.rounds} interleaved rounds.\n\n"
             f"Photographs: {', '.join(path.name for path in arguments.photographs)}.\n"

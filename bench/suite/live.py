@@ -8,6 +8,7 @@ from .bench import Bench
 from .curves import against, peer_versions, plot
 from .elements import AVDEC_H264, TPDEC, tpenc, x264enc
 from .metrics import Curve, Point, bytes_ratio, decibels, geometric_mean, mean, similarities, squared_errors
+from .paths import NARROW_PEERS, NARROW_X264, CodePath, code_paths
 from .pipelines import Stage, Trial, in_parallel
 from .report import change, times
 from .rivals import ANCHOR, RIVALS, Rival, round_trip
@@ -78,22 +79,46 @@ def screen(bench: Bench) -> None:
     _report(bench, "live-screen", "A 1728 × 1080 screen", [Case(bench.library.live_screen(), screen=True)])
 
 
+def _speed_sets(bench: Bench) -> list[tuple[str, list[Footage], int]]:
+    return [("960 × 544 at 1,200 kbit/s", [source for source, _ in bench.library.live_clips()], 1200),
+            ("1080p at 6,000 kbit/s", bench.library.clips(FULL_HD), 6000)]
+
+
+def _race(bench: Bench, sources: list[Footage], kbps: int, presets: Sequence[str], path: CodePath) -> list[list[str]]:
+    """A row for the peers, and one for each preset: the times of encoding and decoding, and then the speeds."""
+    runner = bench.runner
+    held = NARROW_PEERS if path.narrow else {}
+    theirs = x264enc("veryfast", f"bitrate={kbps} vbv-buf-capacity=500 {ONE_KEY_FRAME} {NARROW_X264 if held else ''}")
+    pairs = [(theirs, AVDEC_H264.under(held)),
+             *((_encoder(preset, kbps).under(path.environment), TPDEC.under(path.environment)) for preset in presets)]
+    by_clip = []
+    for source in sources:
+        entries: list[tuple[Stage, Video]] = []
+        for encoder, decoder in pairs:
+            entries += [(encoder, source), (decoder, runner.run(encoder, source))]
+        by_clip.append(runner.race({i: Trial(*entry, passes=0) for i, entry in enumerate(entries)}).values())
+    ms = [geometric_mean(column) for column in zip(*by_clip)]
+    return [[f"{encode:.2f}", f"{decode:.2f}", times(ms[0] / encode), times(ms[1] / decode)]
+            for encode, decode in zip(ms[::2], ms[1::2])]
+
+
 def speed(bench: Bench) -> None:
     """Speed at live bitrates"""
-    runner = bench.runner
     bench.report.text("Both sides run at the same bitrate, with one key frame, which is not timed.")
-    sets = [("960 × 544 at 1,200 kbit/s", [source for source, _ in bench.library.live_clips()], 1200),
-            ("1080p at 6,000 kbit/s", bench.library.clips(FULL_HD), 6000)]
-    for title, sources, kbps in sets:
-        theirs = x264enc("veryfast", f"bitrate={kbps} vbv-buf-capacity=500 {ONE_KEY_FRAME}")
-        by_clip = []
-        for source in sources:
-            entries: list[tuple[Stage, Video]] = [(theirs, source), (AVDEC_H264, runner.run(theirs, source))]
-            for ours in (_encoder(preset, kbps) for preset in PRESETS):
-                entries += [(ours, source), (TPDEC, runner.run(ours, source))]
-            by_clip.append(runner.race({i: Trial(*entry, passes=0) for i, entry in enumerate(entries)}).values())
-        ms = [geometric_mean(column) for column in zip(*by_clip)]
-        names = ["`x264enc` `veryfast` and `avdec_h264`", *(f"`tpenc` `{preset}`" for preset in PRESETS)]
+    names = ["`x264enc` `veryfast` and `avdec_h264`", *(f"`tpenc` `{preset}`" for preset in PRESETS)]
+    for title, sources, kbps in _speed_sets(bench):
+        rows = _race(bench, sources, kbps, PRESETS, CodePath("the fastest", "", {}))
         bench.report.table([f"{title}, geometric mean", "encode, ms", "decode, ms", "encoding speed", "decoding speed"],
-                           [[name, f"{encode:.2f}", f"{decode:.2f}", times(ms[0] / encode), times(ms[1] / decode)]
-                            for name, encode, decode in zip(names, ms[::2], ms[1::2])])
+                           [[name, *row] for name, row in zip(names, rows)])
+
+
+def by_path(bench: Bench) -> None:
+    """Speed of format 2 on each code path"""
+    bench.report.text("As `live-speed`. Beside SSE4, x264 and FFmpeg are held to SSE4 too.")
+    presets = PRESETS[1:]
+    for title, sources, kbps in _speed_sets(bench):
+        bench.report.table(
+            [f"{title}, speed against the peers", *(f"`{preset}`: {way}" for preset in presets
+                                                    for way in ("encoding", "decoding"))],
+            [[path.name, *(speed for row in _race(bench, sources, kbps, presets, path)[1:] for speed in row[2:])]
+             for path in code_paths()])

@@ -1,15 +1,15 @@
 """Time a frame beside the peers, at equal PSNR."""
 
 import timeit
-from pathlib import Path
-from typing import Mapping
+from typing import Sequence
 
 import numpy as np
 
 from .bench import Bench
 from .elements import AVDEC_H264, PREDICTED, TPDEC, tpenc, x264enc
-from .matching import BITRATE, QUALITY, errors_through, match_each, match_whole
+from .matching import BITRATE, QUALITY, Scale, errors_through, match_each, match_whole
 from .metrics import decibels, geometric_mean, mean, squared_errors
+from .paths import NARROW_PEERS, CodePath, code_paths
 from .pipelines import Stage, Trial, in_parallel
 from .report import times
 from .video import FULL_HD, Footage, Video, kbps_for
@@ -17,27 +17,28 @@ from .video import FULL_HD, Footage, Video, kbps_for
 JPEGDEC = Stage("jpegdec")
 
 
-def _against_jpeg(bench: Bench, rows: list[tuple[int, str, Mapping[str, str]]]) -> None:
-    """Each row is JPEG's quality, our mode and our environment."""
+def _against_jpeg(bench: Bench, qualities: Sequence[int], scales: Sequence[Scale], paths: Sequence[CodePath]) -> None:
     runner, source = bench.runner, bench.library.photographs()
     trials: dict[tuple[str, str], Trial] = {}
     facts: dict[str, tuple[str, str, str]] = {}
 
-    def enter(name: str, peer: str, encoder: Stage, decoder: Stage) -> list[float]:
+    def enter(name: str, peer: str, encoder: Stage, decoder: Stage) -> None:
         stream = runner.run(encoder, source)
         errors = squared_errors(source, runner.run(decoder, stream))
         trials[name, "encode"], trials[name, "decode"] = Trial(encoder, source), Trial(decoder, stream)
         facts[name] = peer, f"{mean(map(decibels, errors)):.2f}", f"{mean(stream.sizes()) / 1000:.0f}"
-        return errors
 
-    for quality in dict.fromkeys(row[0] for row in rows):
-        peer = f"`jpegenc quality={quality}`"
-        errors = enter(peer, peer, Stage(f"jpegenc quality={quality}"), JPEGDEC)
-        ours = {scale.name: match_each(runner, source, tpenc(), scale, errors)
-                for scale in (QUALITY, BITRATE) if any(row[:2] == (quality, scale.name) for row in rows)}
-        for _, mode, environment in (row for row in rows if row[0] == quality):
-            name = f"`tpenc` by `{mode}`, as {quality}" + "".join(f", `{k}={v}`" for k, v in environment.items())
-            enter(name, peer, ours[mode].under(environment), TPDEC.under(environment))
+    for quality in qualities:
+        jpegenc = Stage(f"jpegenc quality={quality}")
+        errors = errors_through(runner, source, jpegenc, JPEGDEC)
+        ours = {scale.name: match_each(runner, source, tpenc(), scale, errors) for scale in scales}
+        for path in paths:
+            peer = f"`{jpegenc.elements}`" + (", SSE2" if path.narrow else "")
+            held = NARROW_PEERS if path.narrow else {}
+            enter(peer, peer, jpegenc.under(held), JPEGDEC.under(held))
+            for mode, encoder in ours.items():
+                name = f"`tpenc`, {path.name}" if len(ours) == 1 else f"`tpenc` by `{mode}`, as {quality}"
+                enter(name, peer, encoder.under(path.environment), TPDEC.under(path.environment))
 
     ms = runner.race(trials)
     bench.report.table(
@@ -61,17 +62,13 @@ def _copy_ms(source: Footage) -> float:
 def photographs(bench: Bench) -> None:
     """Speed against JPEG"""
     bench.report.text("Each photograph is encoded at the lowest setting that reaches JPEG's PSNR on it.")
-    _against_jpeg(bench, [(quality, mode, {}) for quality in (75, 92) for mode in ("quality", "bitrate")])
+    _against_jpeg(bench, (75, 92), (QUALITY, BITRATE), [CodePath("the fastest", "", {})])
     bench.report.text(f"A plain copy of the frame takes {_copy_ms(bench.library.photographs()):.3f} ms.")
 
 
-def code_paths(bench: Bench) -> None:
-    """Speed on other code paths"""
-    if "avx2" not in Path("/proc/cpuinfo").read_text():
-        bench.report.text("This processor has no AVX2.")
-        return
-    paths = [{"TPC_SIMD": "avx2"}, {"TPC_PEXT": "0"}, {"TPC_SIMD": "avx2", "TPC_PEXT": "0"}, {"TPC_SIMD": "sse4"}]
-    _against_jpeg(bench, [(75, "bitrate", paths[0]), *((75, "quality", path) for path in paths)])
+def by_path(bench: Bench) -> None:
+    """Speed against JPEG on each code path"""
+    _against_jpeg(bench, [75], [QUALITY], code_paths())
 
 
 def cutter(bench: Bench) -> None:

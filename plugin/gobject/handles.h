@@ -23,6 +23,7 @@ struct Unref {
   void operator()(GstBus* bus) const { gst_object_unref(bus); }
   void operator()(GstElement* element) const { gst_object_unref(element); }
   void operator()(GstPad* pad) const { gst_object_unref(pad); }
+  void operator()(GstPlugin* plugin) const { gst_object_unref(plugin); }
   void operator()(gchar* text) const { g_free(text); }
 };
 
