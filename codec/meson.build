@@ -136,6 +136,7 @@ public_include = include_directories('include')
 private_include = [include_directories('.'), root_include]
 
 public_header_dir = meson.current_source_dir() / 'include/tpc'
+exports_map = meson.current_source_dir() / 'exports.map'
 
 codec_libraries = both_libraries(
   'tpcodec',
@@ -144,9 +145,10 @@ codec_libraries = both_libraries(
   include_directories: [public_include, private_include],
   dependencies: [hwy_dep, isal_dep, threads_dep],
   gnu_symbol_visibility: 'inlineshidden',
-  link_args: '-Wl,--version-script=' + (meson.current_source_dir() / 'exports.map'),
-  link_depends: 'exports.map',
+  link_args: '-Wl,--version-script=' + exports_map,
+  link_depends: exports_map,
   version: meson.project_version(),
+  soversion: 1,
   install: true,
 )
 install_subdir('include/tpc', install_dir: get_option('includedir'))

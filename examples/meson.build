@@ -8,6 +8,16 @@ round_trip_example = executable(
   override_options: ['c_std=c99', 'warning_level=3'],
 )
 
+if has_link
+  live_link_example = executable(
+    'live_link',
+    'live_link.c',
+    dependencies: tpcodec_link_shared_dep,
+    link_language: 'cpp',
+    override_options: ['c_std=gnu99', 'warning_level=3'],
+  )
+endif
+
 if get_option('plugin')
   steer_bitrate_example = executable(
     'steer_bitrate',

@@ -8,9 +8,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// A sender that is alive sends something every 100 ms.
-constexpr Time kSenderTimeout = 500ms;
-
 constexpr Time kFeedbackInterval = 20ms;
 constexpr Time kLossFeedbackInterval = 5ms;  // A repair should not wait for the next regular report.
 constexpr size_t kFeedbackPackets = 96;
@@ -20,7 +17,11 @@ constexpr Time kReportLifetime = 1s;
 }  // namespace
 
 Receiver::Receiver(u32 own_ssrc, Time latency)
-    : own_ssrc_(own_ssrc), latency_(latency), reassembler_({.time = latency, .takes_repairs = true}) {
+    : own_ssrc_(own_ssrc),
+      latency_(latency),
+      reassembler_({.time = latency, .takes_repairs = true}),
+      playout_(latency),
+      parcels_(latency) {
   state_.latency_ms = static_cast<u16>(std::min<i64>(latency / 1ms, 0xFFFF));
   set_formats(kNewestFormat, kNewestFormat);
 }
@@ -30,42 +31,28 @@ void Receiver::set_formats(int readable, int wanted) {
   state_.wanted_format = static_cast<u8>(std::min(readable, wanted));
 }
 
-bool Receiver::admits(const Origin& origin, Time now) const { return !has_sender(now) || sender_ == origin; }
-
-bool Receiver::receive(Bytes datagram, const Origin& origin, Time now) {
-  if (!admits(origin, now)) return false;
-  if (is_rtcp(datagram)) {
-    if (sender_ != origin) return false;
-    if (read_control(datagram, origin.ssrc).goodbye) sender_expiry_ = now;
-    return true;
-  }
+bool Receiver::receive(Bytes datagram, Time now) {
   const std::optional<RtpPacket> packet = read_rtp(datagram);
   const std::optional<Payload> payload = packet ? read_payload(packet->payload) : std::nullopt;
   if (!packet || !payload) return false;
 
-  if (std::exchange(sender_, origin) != origin) {
+  if (std::exchange(sender_ssrc_, packet->header.ssrc) != packet->header.ssrc) {
     reassembler_.finish();
     arrivals_.restart();
+    playout_ = Playout(latency_);
+    parcels_ = ParcelReceiver(latency_);
   }
-  sender_expiry_ = now + kSenderTimeout;
   arrivals_.note(packet->header.sequence, now);
   packets_resent_ += payload->header.flags.resent && !payload->filler() ? 1 : 0;
+  if (payload->filler()) parcels_.push(payload->content, playout_, now);
   reassembler_.push(*payload, {now, packet->header.marker, packet->header.timestamp});
   return true;
-}
-
-Time Receiver::playout_time(u32 timestamp, Time now) {
-  const RtpTicks interval(static_cast<i32>(timestamp - std::exchange(last_timestamp_, timestamp)));
-  const Time time =
-      last_time_ ? std::clamp(*last_time_ + std::chrono::round<Time>(interval), now - latency_, now) : now;
-  last_time_ = time;
-  return time;
 }
 
 std::optional<TimedFrame> Receiver::pop(Time now) {
   std::optional<ReceivedFrame> frame = reassembler_.pop(now);
   if (!frame) return std::nullopt;
-  const Time time = frame->bytes.empty() ? now : playout_time(static_cast<u32>(frame->label), now);
+  const Time time = frame->bytes.empty() ? now : playout_.place_picture(static_cast<u32>(frame->label), now);
   return TimedFrame{*std::move(frame), time};
 }
 
@@ -88,12 +75,13 @@ Time Receiver::next_feedback() const {
 
 std::optional<Data> Receiver::feedback(Time now) {
   const size_t waiting = arrivals_.unreported();
-  if (!sender_ || waiting == 0 || (now < next_feedback() && waiting < kFeedbackPackets)) return std::nullopt;
+  if (!sender_ssrc_ || waiting == 0 || (now < next_feedback() && waiting < kFeedbackPackets)) return std::nullopt;
   last_feedback_ = now;
   const WholeFrames whole = reassembler_.whole_frames();
   state_.newest_frame = whole.newest;
   state_.whole_frames = whole.mask;
-  Control control{.arrivals = arrivals_.report(now), .lowest_kbps = lowest_kbps(now), .receiver = state_};
+  Control control{.arrivals = arrivals_.report(now), .lowest_kbps = lowest_kbps(now)};
+  if (says_state_) control.receiver = state_;
   if (request_ != PictureRequest::none && now >= next_picture_request_) {
     // A full intra request goes with a picture loss indication, since a sender of release 1.0.0 knows only the latter.
     control.picture_lost = true;
@@ -101,13 +89,14 @@ std::optional<Data> Receiver::feedback(Time now) {
     request_ = PictureRequest::none;
     next_picture_request_ = now + kPictureRequestInterval;
   }
-  return write_control(control, own_ssrc_, sender_->ssrc);
+  return write_control(control, own_ssrc_, *sender_ssrc_);
 }
 
 std::optional<Time> Receiver::deadline() const {
-  const std::optional<Time> frame = reassembler_.deadline();
-  if (arrivals_.unreported() == 0) return frame;
-  return std::min(next_feedback(), frame.value_or(Time::max()));
+  const Time next =
+      std::min({reassembler_.deadline().value_or(Time::max()), parcels_.deadline(playout_).value_or(Time::max()),
+                arrivals_.unreported() > 0 ? next_feedback() : Time::max()});
+  return next < Time::max() ? std::optional(next) : std::nullopt;
 }
 
 }  // namespace tpc::link

@@ -1,43 +1,34 @@
-// The receiving end of a link: datagrams in, frames and feedback out. It owns no socket and reads no clock.
+// The receiving end of a link: datagrams in, frames, sound, data and feedback out. It owns no socket and reads no
+// clock.
 #pragma once
 
 #include <algorithm>
-#include <array>
 
 #include "link/packets/arrival_log.h"
 #include "link/packets/reassembler.h"
+#include "link/parcels/parcel_receiver.h"
 
 namespace tpc::link {
 
-// Where a datagram came from, and the stream it claims to be of.
-struct Origin {
-  std::array<u8, 18> address{};  // Any bytes that tell hosts and ports apart.
-  u32 ssrc = 0;
-
-  bool operator==(const Origin&) const = default;
-};
-
 struct TimedFrame {
   ReceivedFrame frame;
-  // The playout time. It follows the spacing of the RTP timestamps, clamped to between `latency` ago and now.
-  Time time;
+  Time time;  // See Playout.
 };
 
 class Receiver {
  public:
   Receiver(u32 own_ssrc, Time latency);
 
-  [[nodiscard]] bool has_sender(Time now) const { return sender_ && now < sender_expiry_; }
+  // Returns whether it was an RTP packet of this format. One with another SSRC than the last starts a new stream. Call
+  // pop() afterwards.
+  bool receive(Bytes datagram, Time now);
 
-  // False while another sender is alive.
-  [[nodiscard]] bool admits(const Origin& origin, Time now) const;
-
-  // Returns whether it was a packet of this format from an admitted sender. Feedback goes to the origin of the last
-  // such packet. Call pop() afterwards.
-  bool receive(Bytes datagram, const Origin& origin, Time now);
+  // Waits for no more packets of the frames so far.
+  void finish() { reassembler_.finish(); }
 
   // Call these until they give nothing, and again at deadline().
   std::optional<TimedFrame> pop(Time now);
+  std::optional<Parcel> pop_parcel(Time now) { return parcels_.pop(playout_, now); }
   std::optional<Data> feedback(Time now);
   [[nodiscard]] std::optional<Time> deadline() const;
 
@@ -53,6 +44,11 @@ class Receiver {
   // The newest format of frames that this end takes, and the newest that all the viewers behind it take too.
   void set_formats(int readable, int wanted);
 
+  [[nodiscard]] const ReceiverState& state() const { return state_; }
+
+  // Without its state, feedback is no larger than the packets that it reports.
+  void set_says_state(bool says) { says_state_ = says; }
+
   void set_reads_gcm(bool reads) { state_.reads_gcm = reads; }
 
   // Feedback comes from this SSRC from now on.
@@ -67,7 +63,6 @@ class Receiver {
     Time expiry;
   };
 
-  Time playout_time(u32 timestamp, Time now);
   std::optional<u32> lowest_kbps(Time now);
   [[nodiscard]] Time next_feedback() const;
 
@@ -75,17 +70,17 @@ class Receiver {
   Time latency_;
   Reassembler reassembler_;
   ArrivalLog arrivals_;
-  std::optional<Origin> sender_;
-  Time sender_expiry_{};
+  Playout playout_;
+  ParcelReceiver parcels_;
+  std::optional<u32> sender_ssrc_;
   Time last_feedback_ = Time::min();
   ReceiverState state_;
+  bool says_state_ = true;
   u64 packets_resent_ = 0;
   PictureRequest request_ = PictureRequest::none;
   u8 key_frame_requests_ = 0;
   Time next_picture_request_ = Time::min();
   std::map<const void*, Report> reports_;
-  u32 last_timestamp_ = 0;
-  std::optional<Time> last_time_;
 };
 
 }  // namespace tpc::link

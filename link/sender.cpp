@@ -8,8 +8,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// The rate dips whenever the link is found full, before the encoder can know. The base layer must fit even then.
-constexpr double kBaseLayerFraction = 0.7;
+// A viewer who joins starts at the rate of the others, up to this, so that it need not miss their base layer. Headers
+// and parity add the second.
+constexpr double kGreatestJoinRate = 4e6;
+constexpr double kUsualOverhead = 1.15;
 
 constexpr Time kPictureRequestInterval = 500ms;
 constexpr Time kRemoteRateLifetime = 1s;
@@ -17,7 +19,8 @@ constexpr Time kRemoteRateLifetime = 1s;
 }  // namespace
 
 Result<Sender> Sender::create(const SenderSettings& settings, Time now) {
-  if (settings.mtu <= kRtpHeaderSize + kPayloadHeaderSize + settings.trailer_size || settings.limits.least <= 0) {
+  if (settings.mtu <= kRtpHeaderSize + kPayloadHeaderSize + kPartHeaderSize + settings.trailer_size ||
+      settings.limits.least <= 0) {
     return Status(Error::invalid_argument, "the MTU or the least bitrate is too small");
   }
   Result<Cutter> cutter = Cutter::create();
@@ -27,10 +30,28 @@ Result<Sender> Sender::create(const SenderSettings& settings, Time now) {
 
 Sender::Sender(const SenderSettings& settings, Cutter cutter, Time now)
     : transmitter_(std::make_unique<Transmitter>(settings, now)),
-      clock_(std::make_unique<FrameClock>(settings.first_timestamp, now)),
+      clock_(std::make_unique<FrameClock>(settings.first_timestamp)),
       frames_(*transmitter_, *clock_, std::move(cutter)),
       pictures_(*transmitter_, *clock_),
       next_picture_request_(now) {}
+
+void Sender::note_new_path() {
+  Estimator& estimator = transmitter_->estimator();
+  estimator.restart(std::min(estimator.rate(), kStartRate), "a new path");
+}
+
+void Sender::note_join(u32 usual_kbps, Time now) {
+  cuts_ = true;
+  frames_.note_join(now);
+  const double rate = std::clamp(1000 * kUsualOverhead * usual_kbps, kStartRate, kGreatestJoinRate);
+  transmitter_->estimator().restart(rate, "starting up");
+}
+
+void Sender::send(const Parcel& parcel, Time now) {
+  transmitter_->send_parcel(
+      {.kind = parcel.kind, .timestamp = clock_->timestamp_at(parcel.time), .duration = ticks_of(parcel.duration)},
+      parcel.bytes, now);
+}
 
 Result<SentFrame> Sender::push(Bytes frame, const Timing& timing, Time now) {
   cuts_ = true;

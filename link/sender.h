@@ -1,4 +1,5 @@
-// The sending end of a link: frames or pictures, and feedback, in; datagrams out. It owns no socket and reads no clock.
+// The sending end of a link: frames or pictures, sound, data and feedback in; datagrams out. It owns no socket and
+// reads no clock.
 #pragma once
 
 #include <memory>
@@ -8,68 +9,64 @@
 
 namespace tpc::link {
 
-class Sender {
+class Sender final : public Viewer {
  public:
   static Result<Sender> create(const SenderSettings& settings, Time now);
 
   void set_limits(const RateLimits& limits) { transmitter_->estimator().set_limits(limits); }
 
-  // Encoded frames
+  // For a link that starts with a handshake: fillers go from now on. A receiver that has called has also said its
+  // SSRC and its state.
+  void begin(Time now) { transmitter_->begin_frame(now); }
+  void greet(u32 receiver_ssrc, const ReceiverState& state) { transmitter_->greet(receiver_ssrc, state); }
 
-  // Cuts the frame to the link's rate, and queues it. `timing.time` sets its RTP timestamp.
-  Result<SentFrame> push(Bytes frame, const Timing& timing, Time now);
+  // One of the ends has moved to another network.
+  void note_new_path();
 
-  // Takes a frame that comes before the target of a seek. It is not sent, but the next may be predicted from it.
-  void skip(Bytes frame, Time now) { frames_.skip(frame, now); }
+  // See FrameClock::set_origin(). The times of frames set their RTP timestamps.
+  void set_origin(Time origin) { clock_->set_origin(origin); }
 
-  // The next frame is predicted from one that never came. push() asks for healing, and skips frames until their picture
-  // is complete.
-  void note_gap() { frames_.note_gap(); }
+  void share(std::shared_ptr<LastPicture> last_picture) override { frames_.share(std::move(last_picture)); }
+  void note_join(u32 usual_kbps, Time now) override;
+  Result<SentFrame> push(Bytes frame, const Timing& timing, Time now) override;
+  void skip(Bytes frame, Time now) override { frames_.skip(frame, now); }
+  void note_gap() override { frames_.note_gap(); }
+  PictureRequest take_picture_request(Time now) override;
+  [[nodiscard]] u32 frame_kbps() const override { return frames_.frame_kbps(); }
+  [[nodiscard]] u32 lowest_kbps(Time now) const override;
+  [[nodiscard]] int wanted_format() const override { return std::max(stats().wanted_format, 1); }
 
-  // Gives each of the viewer's requests once, at a bounded rate.
-  PictureRequest take_picture_request(Time now);
+  Time note_picture(const VideoFormat& format, const Timing& timing, Time now) override {
+    return pictures_.note_picture(format, timing, now);
+  }
+  std::optional<FrameOrder> order(Time duration, Time now) override;
+  Status deliver(const EncodedFrame& frame, const FrameOrder& order, const Timing& timing, Time now) override {
+    return pictures_.deliver(frame, order, timing, now);
+  }
+  void demand_key_frame() override { pictures_.demand_key_frame(); }
+  [[nodiscard]] bool settled() override { return request_ == PictureRequest::none && pictures_.settled(); }
 
   // Whether, since the last call, a viewer has needed the picture of a still source, and the sender did not have it.
   bool take_lack_of_picture() { return frames_.take_lack_of_picture(); }
 
-  // The rate, without headers or parity, that the base layer should stay under to cross this link and any cut
-  // downstream of the receiver. 0 while nobody answers: an absent viewer must not lower the base layer of the others.
-  [[nodiscard]] u32 lowest_kbps(Time now) const;
-
-  // Raw pictures
-
-  // Call it for each picture that comes, also one that there is no time to encode. Returns its duration.
-  Time note_picture(const VideoFormat& format, const Timing& timing, Time now) {
-    return pictures_.note_picture(format, timing, now);
-  }
-
-  // Says how to encode the picture now, or to skip it. Give the frame to deliver() before the next call.
-  std::optional<FrameOrder> order(Time duration, Time now);
-  Status deliver(const EncodedFrame& frame, const FrameOrder& order, const Timing& timing, Time now) {
-    return pictures_.deliver(frame, order, timing, now);
-  }
-
-  void demand_key_frame() { pictures_.demand_key_frame(); }
-
-  // The viewer has the last picture as well as it can have it. Until then, a source that has gone still should offer
-  // that picture again and again.
-  [[nodiscard]] bool settled() { return request_ == PictureRequest::none && pictures_.settled(); }
+  // Sound or data, of at most kMaxParcelSize.
+  void send(const Parcel& parcel, Time now);
 
   // Datagrams
 
   // Writes the next datagram that is due over `datagram`, whose memory it reuses. Call it until it returns false, and
-  // again at deadline() and after push(), deliver() or receive().
+  // again at deadline() and after any call that gives it something to send.
   bool pop(Time now, Datagram& datagram);
   [[nodiscard]] std::optional<Time> deadline(Time now) const { return transmitter_->deadline(now); }
 
   // Nothing of any frame is left to send.
   [[nodiscard]] bool drained() const { return transmitter_->drained(); }
 
+  // Nor is anything left to repair, of frames, sound or data.
+  [[nodiscard]] bool delivered() const { return transmitter_->delivered(); }
+
   // Takes a datagram from the receiver.
   void receive(Bytes datagram, Time now);
-
-  // The RTCP datagram that ends the stream.
-  [[nodiscard]] Data goodbye() const { return transmitter_->goodbye(); }
 
   [[nodiscard]] SenderStats stats() const { return transmitter_->stats(); }
   [[nodiscard]] std::optional<u32> receiver_ssrc() const { return transmitter_->receiver_ssrc(); }

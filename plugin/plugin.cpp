@@ -10,6 +10,7 @@ GST_ELEMENT_REGISTER_DECLARE(rtptppay);
 GST_ELEMENT_REGISTER_DECLARE(rtptpdepay);
 GST_ELEMENT_REGISTER_DECLARE(tpsink);
 GST_ELEMENT_REGISTER_DECLARE(tpsrc);
+GST_ELEMENT_REGISTER_DECLARE(tpurisrc);
 
 static gboolean plugin_init(GstPlugin* plugin) {
   bool registered = true;
@@ -22,6 +23,7 @@ static gboolean plugin_init(GstPlugin* plugin) {
   registered &= GST_ELEMENT_REGISTER(rtptpdepay, plugin) != FALSE;
   registered &= GST_ELEMENT_REGISTER(tpsink, plugin) != FALSE;
   registered &= GST_ELEMENT_REGISTER(tpsrc, plugin) != FALSE;
+  registered &= GST_ELEMENT_REGISTER(tpurisrc, plugin) != FALSE;
   return registered;
 }
 

@@ -18,6 +18,7 @@ inline constexpr int kExitDamaged = 3;  // The output is complete, and holds all
 struct Options {
   std::string input;
   std::string output = "-";
+  std::string uri;
   EncoderSettings encoder;
   DecoderSettings decoder;
   CutterSettings cutter;
@@ -30,5 +31,7 @@ int run_encode(const Options& options);
 int run_decode(const Options& options);
 int run_cut(const Options& options);
 int run_info(const Options& options);
+int run_send(const Options& options);
+int run_receive(const Options& options);
 
 }  // namespace tpc::tool

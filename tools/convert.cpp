@@ -13,7 +13,7 @@ constexpr const char* kSkipped = "the bitrate is too low for every frame to have
 
 // The files of a subcommand that turns one into another.
 struct Job {
-  explicit Job(const Options& options) : input(options.input), output(options.output, input), progress(input) {
+  explicit Job(const Options& options) : input(options.input), output(options.output, &input), progress(input) {
     if (output.is_terminal()) throw std::runtime_error("video is not written to a terminal; name a file or use a pipe");
   }
 
@@ -29,21 +29,6 @@ struct Job {
 
 void warn_of_setting(const char* sentence) { std::fprintf(stderr, "tpc: %s\n", sentence); }
 
-// Rounded down, as GStreamer's sources do.
-Timing timing_of(std::uint64_t index, Fraction rate) {
-  if (rate.numerator == 0) return {};
-  const std::uint64_t ticks = index * rate.denominator;
-  constexpr std::uint64_t kSecond = std::nano::den;
-  return {Time(ticks / rate.numerator * kSecond + ticks % rate.numerator * kSecond / rate.numerator)};
-}
-
-VideoFormat y4m_format(VideoFormat format, const Input& input) {
-  const std::optional<PixelFormat> layout = y4m_layout(format.pixel_format);
-  if (!layout) throw input.error("the video is RGB, which Y4M cannot hold; decode it with GStreamer's tpdec");
-  format.pixel_format = *layout;
-  return format;
-}
-
 }  // namespace
 
 int run_encode(const Options& options) {
@@ -54,7 +39,7 @@ int run_encode(const Options& options) {
   for (const char* sentence : must(ineffective_settings(options.encoder), job.input)) warn_of_setting(sentence);
   bool written = false;
   while (const std::optional<FieldFlags> fields = reader.read()) {
-    const FrameOptions frame{timing_of(job.progress.frames(), format.frame_rate), *fields};
+    const FrameOptions frame{y4m_timing(job.progress.frames(), format.frame_rate), *fields};
     const Bytes bytes = must(encoder.encode(reader.picture(), frame), job.input).bytes;
     if (bytes.empty()) job.progress.warn(kSkipped);
     written = written || !bytes.empty();
@@ -82,7 +67,7 @@ int run_decode(const Options& options) {
     job.end_frame();
   };
   while (const std::optional<ParsedFrame> frame = reader.next()) {
-    const VideoFormat own = y4m_format(frame->info.format, job.input);
+    const VideoFormat own = y4m_format(frame->info.format, job.input.name());
     if (picture.empty()) {
       format = own;
       picture.resize(packed_size(format));

@@ -40,7 +40,17 @@ std::size_t Input::read(std::span<std::uint8_t> bytes) {
   return done;
 }
 
+std::optional<std::uint8_t> Input::peek() {
+  if (std::uint8_t byte = 0; read_some({&byte, 1}) == 1) peeked_ = byte;
+  return peeked_;
+}
+
 std::size_t Input::read_some(std::span<std::uint8_t> bytes) {
+  if (peeked_ && !bytes.empty()) {
+    bytes[0] = *peeked_;
+    peeked_.reset();
+    return 1 + (bytes.size() > 1 ? read_some(bytes.subspan(1)) : 0);
+  }
   if (!early_end_.empty()) return 0;
   const int descriptor = fileno(file_.get());
   const ssize_t count =
@@ -61,13 +71,14 @@ bool Input::is(const struct stat& file) const {
   return S_ISREG(file.st_mode) && file.st_dev == status_.st_dev && file.st_ino == status_.st_ino;
 }
 
-Output::Output(const std::string& path, const Input& input) : name_(path == "-" ? "standard output" : path) {
+Output::Output(const std::string& path, const Input* input) : name_(path == "-" ? "standard output" : path) {
   // A closed pipe or a limit on file size is then an error like any other.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   struct stat old {};
   const bool exists = (path == "-" ? fstat(STDOUT_FILENO, &old) : stat(path.c_str(), &old)) == 0;
-  if (exists && input.is(old)) throw std::runtime_error(name_ + ": the output would overwrite the input");
+  if (exists && input != nullptr && input->is(old))
+    throw std::runtime_error(name_ + ": the output would overwrite the input");
   if (path == "-") {
     file_.reset(fdopen(dup(STDOUT_FILENO), "wb"));
   } else if (exists && !S_ISREG(old.st_mode)) {

@@ -27,6 +27,9 @@ class Input {
   std::size_t read(std::span<std::uint8_t> bytes);
   std::size_t read_some(std::span<std::uint8_t> bytes);
 
+  // The first byte, which is read again after this. Call it before anything else.
+  std::optional<std::uint8_t> peek();
+
   // Why it ended early, as a phrase; or empty.
   [[nodiscard]] const std::string& early_end() const { return early_end_; }
 
@@ -45,6 +48,7 @@ class Input {
   File file_;
   struct stat status_ {};
   std::uint64_t position_ = 0;
+  std::optional<std::uint8_t> peeked_;
   std::string early_end_;
 };
 
@@ -53,7 +57,7 @@ class Input {
 class Output {
  public:
   // Throws if `path` is the same file as `input`.
-  Output(const std::string& path, const Input& input);
+  explicit Output(const std::string& path, const Input* input = nullptr);
   Output(const Output&) = delete;
   Output& operator=(const Output&) = delete;
   ~Output();
@@ -63,6 +67,8 @@ class Output {
 
   // Hands what was written to whoever waits for it.
   void flush();
+
+  // Writing may go on after it.
   void commit();
 
   [[nodiscard]] bool is_terminal() const;

@@ -156,7 +156,7 @@ std::string facts_json(const std::vector<Fact>& facts) {
 
 int run_info(const Options& options) {
   Input input(options.input);
-  Output output("-", input);
+  Output output("-", &input);
   Progress progress(input, !output.is_terminal());
   FrameReader reader(input, progress, options.decoder.max_pixels);
   Summary summary;

@@ -33,7 +33,7 @@ CLI::Validator name_for(const std::string& own) {
   const auto check = [own](const std::string& path) {
     constexpr std::array kVideoEndings{".tpc", ".y4m", ".yuv", ".mp4", ".mov", ".mkv", ".webm", ".avi", ".ts"};
     const std::string ending = lower_case(std::filesystem::path(path).extension());
-    if (ending != own && std::ranges::count(kVideoEndings, ending) > 0) {
+    if (own.find(ending) == std::string::npos && std::ranges::count(kVideoEndings, ending) > 0) {
       return "it would hold " + own + ", not " + ending + "; other formats go through FFmpeg or GStreamer";
     }
     return std::string(path.empty() ? "the name is empty" : "");
@@ -149,7 +149,7 @@ CLI::App& add_cut(CLI::App& parent, Options& options) {
   return app;
 }
 
-void add_info(CLI::App& parent, Options& options) {
+CLI::App& add_info(CLI::App& parent, Options& options) {
   CLI::App& app = add_command(parent, "info", "Describe a stream, and check it for damage",
                               "  tpc info in.tpc\n"
                               "  tpc info in.tpc --layers --json");
@@ -157,17 +157,48 @@ void add_info(CLI::App& parent, Options& options) {
   app.add_flag("--layers", options.layers, "Show where each frame's bytes go");
   app.add_flag("--json", options.json, "Write JSON");
   add_max_pixels(app, options);
+  return app;
+}
+
+void add_uri(CLI::App& app, Options& options) {
+  app.add_option("URI", options.uri,
+                 "tpc://HOST:PORT calls and tpc://:PORT listens; settings follow, as ?passphrase=...")
+      ->required()
+      ->type_name("");
+}
+
+CLI::App& add_send(CLI::App& parent, Options& options) {
+  CLI::App& app = add_command(parent, "send", "Send video live, fitted to each viewer's link",
+                              "  tpc receive tpc://:5004 out.y4m\n"
+                              "  tpc send in.y4m tpc://RECEIVER:5004");
+  add_input(app, options, ".y4m or .tpc");
+  add_uri(app, options);
+  add_max_pixels(app, options);
+  return app;
+}
+
+CLI::App& add_receive(CLI::App& parent, Options& options) {
+  CLI::App& app = add_command(parent, "receive", "Receive live video until its stream ends",
+                              "  tpc send in.tpc tpc://:5004\n"
+                              "  tpc receive tpc://SENDER:5004 out.tpc");
+  add_uri(app, options);
+  add_output(app, options, ".y4m or .tpc");
+  add_threads(app, options.decoder.threads);
+  add_max_pixels(app, options);
+  return app;
 }
 
 int run(int argc, char** argv) {
-  CLI::App app("Encodes, decodes, cuts and describes TPC video, of which any prefix of a frame decodes.", "tpc");
+  CLI::App app("Encodes, decodes, cuts, describes and sends TPC video, of which any prefix of a frame decodes.", "tpc");
   app.set_version_flag("--version", "tpc " TPC_VERSION);
   app.require_subcommand(0, 1);
   Options options;
   const CLI::App& encode = add_encode(app, options);
   const CLI::App& decode = add_decode(app, options);
   const CLI::App& cut = add_cut(app, options);
-  add_info(app, options);
+  const CLI::App& info = add_info(app, options);
+  [[maybe_unused]] const CLI::App& send = add_send(app, options);
+  add_receive(app, options);
   app.footer(
       "Examples:\n"
       "  ffmpeg -i in.mp4 -f yuv4mpegpipe - | tpc encode - master.tpc --bitrate 20000\n"
@@ -177,13 +208,19 @@ int run(int argc, char** argv) {
   try {
     app.parse(argc, argv);
     // Checked here, so that a misspelt one is named.
-    if (app.get_subcommands().empty()) throw CLI::RequiredError("One of encode, decode, cut and info");
+    if (app.get_subcommands().empty()) throw CLI::RequiredError("One of encode, decode, cut, info, send and receive");
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kExitDone : kExitUsage;
   }
   if (encode.parsed()) return run_encode(options);
   if (decode.parsed()) return run_decode(options);
-  return cut.parsed() ? run_cut(options) : run_info(options);
+  if (cut.parsed()) return run_cut(options);
+  if (info.parsed()) return run_info(options);
+#if TPC_HAS_LINK
+  return send.parsed() ? run_send(options) : run_receive(options);
+#else
+  throw std::runtime_error("this build has no link; install libsrtp2 and OpenSSL, and build it again");
+#endif
 }
 
 }  // namespace

@@ -7,8 +7,9 @@ tpc_program = executable(
   'interruption.cpp',
   'main.cpp',
   'y4m.cpp',
-  cpp_args: '-DTPC_VERSION="@0@"'.format(meson.project_version()),
-  dependencies: [tpcodec_dep, dependency('CLI11', include_type: 'system')],
+  has_link ? ['receive.cpp', 'send.cpp'] : [],
+  cpp_args: ['-DTPC_VERSION="@0@"'.format(meson.project_version()), '-DTPC_HAS_LINK=@0@'.format(has_link ? 1 : 0)],
+  dependencies: [has_link ? tpcodec_link_dep : tpcodec_dep, dependency('CLI11', include_type: 'system')],
   # The time goes to the library, and CLI11 is slow to optimise.
   override_options: ['optimization=1'],
   install: true,

@@ -218,10 +218,20 @@ std::optional<FieldFlags> Y4mReader::read() {
   return fields;
 }
 
-std::optional<PixelFormat> y4m_layout(PixelFormat format) {
+Timing y4m_timing(std::uint64_t index, Fraction rate) {
+  if (rate.numerator == 0) return {};
+  const std::uint64_t ticks = index * rate.denominator;
+  constexpr std::uint64_t kSecond = std::nano::den;
+  return {Time(ticks / rate.numerator * kSecond + ticks % rate.numerator * kSecond / rate.numerator)};
+}
+
+VideoFormat y4m_format(VideoFormat format, const std::string& source) {
   const auto* found =
-      std::ranges::find_if(kSamplings, [&](const Sampling& s) { return same_samples(s.format, format); });
-  return found != kSamplings.end() ? std::optional(found->format) : std::nullopt;
+      std::ranges::find_if(kSamplings, [&](const Sampling& s) { return same_samples(s.format, format.pixel_format); });
+  if (found == kSamplings.end())
+    throw std::runtime_error(source + ": the video is RGB, which Y4M cannot hold; decode it with GStreamer's tpdec");
+  format.pixel_format = found->format;
+  return format;
 }
 
 std::string y4m_header(const VideoFormat& format, FieldFlags first) {

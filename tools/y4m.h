@@ -54,8 +54,11 @@ class Y4mReader {
   std::string early_end_;
 };
 
-// The layout in which Y4M holds the same samples, if it has one.
-[[nodiscard]] std::optional<PixelFormat> y4m_layout(PixelFormat format);
+// The time of a picture, rounded down as GStreamer's sources do. None without a frame rate.
+[[nodiscard]] Timing y4m_timing(std::uint64_t index, Fraction rate);
+
+// With the layout in which Y4M holds the same samples. It throws, in the name of `source`, if there is none.
+[[nodiscard]] VideoFormat y4m_format(VideoFormat format, const std::string& source);
 
 // For a format in such a layout. FFmpeg refuses mixed interlacing, so the header states the `first` frame's field order
 // for the whole stream.

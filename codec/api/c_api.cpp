@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "api/c_keys.h"
-#include "api/guard.h"
+#include "common/guard.h"
 #include "release.h"
 #include "tpc/tpc.h"
 
@@ -32,7 +32,7 @@ struct tpc_cutter {
 
 namespace {
 
-static_assert(TPC_DAMAGED == static_cast<int>(Error::damaged));
+static_assert(TPC_ENDED == static_cast<int>(Error::ended));
 
 constexpr Status kNullPointer(Error::invalid_argument, "a pointer is null");
 constexpr Status kTooLate(Error::invalid_argument, "after the first frame only live options can be set");

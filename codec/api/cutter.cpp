@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "api/checks.h"
-#include "api/guard.h"
+#include "common/guard.h"
 #include "methods/method.h"
 #include "rate/vbv.h"
 #include "stream/cut.h"

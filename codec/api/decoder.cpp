@@ -4,7 +4,7 @@
 
 #include "api/checks.h"
 #include "api/frame_decoder.h"
-#include "api/guard.h"
+#include "common/guard.h"
 
 namespace tpc {
 class Decoder::Impl {

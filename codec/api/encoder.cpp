@@ -7,7 +7,7 @@
 
 #include "api/checks.h"
 #include "api/coder_switch.h"
-#include "api/guard.h"
+#include "common/guard.h"
 #include "methods/method.h"
 #include "picture/packing.h"
 #include "predict/kept_pictures.h"

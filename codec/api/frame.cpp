@@ -1,7 +1,7 @@
 #include "tpc/frame.h"
 
 #include "api/checks.h"
-#include "api/guard.h"
+#include "common/guard.h"
 #include "methods/method.h"
 #include "stream/body.h"
 #include "stream/cut.h"

@@ -1,6 +1,6 @@
 #include "tpc/parser.h"
 
-#include "api/guard.h"
+#include "common/guard.h"
 #include "stream/splitter.h"
 
 namespace tpc {

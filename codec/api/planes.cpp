@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "api/guard.h"
+#include "common/guard.h"
 #include "methods/papers/quantiser.h"
 #include "runtime/checksum.h"
 #include "stream/body.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "api/guard.h"
+#include "common/guard.h"
 #include "runtime/checksum.h"
 #include "stream/backlog.h"
 #include "stream/fields.h"

@@ -1,7 +1,7 @@
 // What the library says about an encoder's settings and decisions.
 #include <array>
 
-#include "api/guard.h"
+#include "common/guard.h"
 #include "methods/method.h"
 #include "tpc/encoder.h"
 

@@ -32,6 +32,15 @@ class Estimator {
     window_ = {};
   }
 
+  // Measures the path afresh, from this rate.
+  void restart(double rate, const char* reason) {
+    forget_path();
+    delay_backoff_.cancel();
+    competition_.stop();
+    rate_.capacity.reset();
+    if (!timed_out()) rate_.set(rate, reason);
+  }
+
   // The bytes on the wire that a frame of this duration may add now. `unanswered`: see SendWindow::room().
   [[nodiscard]] double room(size_t unanswered, Time duration, Time now) const;
 

@@ -33,11 +33,21 @@ constexpr Time kCatchUp = 2ms;
 
 }  // namespace
 
+void Pacer::wake_up(Time now) {
+  if (deadline()) return;
+  due_ = std::max(due_, now);
+  in_train_ = false;
+}
+
+void Pacer::push_urgent(Data payload, u32 timestamp, Time now) {
+  assert(takes_urgent());
+  wake_up(now);
+  const size_t size = payload.size();
+  urgent_ = {.payloads = {std::move(payload), size}, .timestamp = timestamp, .duration = 1s, .repair = true};
+}
+
 void Pacer::push(PacedFrame frame, Time now) {
-  if (frames_.empty()) {
-    due_ = std::max(due_, now);
-    in_train_ = false;
-  }
+  wake_up(now);
   backlog_ += cost(frame, frame.payloads.count());
   const auto place = frame.repair ? std::ranges::find(frames_, false, &PacedFrame::repair) : frames_.end();
   frames_.insert(place, std::move(frame));
@@ -65,18 +75,18 @@ void Pacer::drop(const std::function<bool(const PacedFrame&)>& unwanted) {
   for (const PacedFrame& frame : frames_) backlog_ += cost_left(frame);
 }
 
-std::optional<Time> Pacer::deadline() const { return frames_.empty() ? std::nullopt : std::optional(due_); }
+std::optional<Time> Pacer::deadline() const { return frames_.empty() && !urgent_ ? std::nullopt : std::optional(due_); }
 
 std::optional<PacedPayload> Pacer::pop(Time now, const Pace& pace) {
   const auto [rate, link_speed, gentle] = pace;
-  if (frames_.empty()) return std::nullopt;
+  if (!deadline()) return std::nullopt;
   if (batch_left_ == 0 || due_ > batch_end_) {
     if (now < due_) return std::nullopt;
     batch_left_ = kBatchPayloads;
     batch_end_ = std::max(due_, now - kCatchUp) + (gentle ? kGentleBatchTime : kBatchTime);
   }
   --batch_left_;
-  PacedFrame& frame = frames_.front();
+  PacedFrame& frame = urgent_ ? *urgent_ : frames_.front();
   const auto rate_in_one_frame = [&](size_t bytes) { return 8 * static_cast<double>(bytes) / seconds(frame.duration); };
   const double least =
       gentle ? kGentlePacingFactor : std::min(kPacingFactor + kSlowStreamAllowance / rate, kGreatestPacingFactor);
@@ -89,12 +99,17 @@ std::optional<PacedPayload> Pacer::pop(Time now, const Pace& pace) {
   interval_ = from_seconds(8 * static_cast<double>(cost(frame, 1)) / speed);
   due_ = std::max(due_, now - kCatchUp) + interval_;
 
-  backlog_ -= cost(frame, 1);
+  if (!urgent_) backlog_ -= cost(frame, 1);
   const size_t index = frame.sent++;
   const bool done = frame.sent == frame.payloads.count();
   // A vector that is moved keeps its memory, so the view outlives the frame's place in the queue.
   const PacedPayload payload{frame.payloads[index], frame.timestamp, done && !frame.repair, since_last};
-  if (done) retire_oldest();
+  if (urgent_) {
+    retired_ = *std::move(urgent_);
+    urgent_.reset();
+  } else if (done) {
+    retire_oldest();
+  }
   in_train_ = !frames_.empty();
   return payload;
 }

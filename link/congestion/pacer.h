@@ -39,16 +39,20 @@ class Pacer {
   // A repair goes ahead of the frames, behind the other repairs.
   void push(PacedFrame frame, Time now);
 
+  // A payload of sound or data goes ahead of everything, and is never dropped. There is room for one.
+  void push_urgent(Data payload, u32 timestamp, Time now);
+  [[nodiscard]] bool takes_urgent() const { return !urgent_; }
+
   // Drops what is left of the oldest frames until the rest can be sent within `time`. Returns the newest that it hit.
   std::optional<i64> trim(Time time, double rate);
 
   // Drops what is left of the frames and repairs that `unwanted` picks.
   void drop(const std::function<bool(const PacedFrame&)>& unwanted);
 
-  [[nodiscard]] bool empty() const { return frames_.empty(); }
-  [[nodiscard]] size_t backlog() const { return backlog_; }  // In bytes.
+  [[nodiscard]] bool empty() const { return frames_.empty(); }  // Of frames and repairs.
+  [[nodiscard]] size_t backlog() const { return backlog_; }     // In bytes.
 
-  // When to call pop() again. Nothing if the pacer is empty.
+  // When to call pop() again. Nothing if there is nothing to send.
   [[nodiscard]] std::optional<Time> deadline() const;
 
   std::optional<PacedPayload> pop(Time now, const Pace& pace);
@@ -60,10 +64,12 @@ class Pacer {
   [[nodiscard]] size_t cost_left(const PacedFrame& frame) const {
     return cost(frame, frame.payloads.count() - frame.sent);
   }
+  void wake_up(Time now);
   void retire_oldest();
 
   size_t overhead_;
   std::deque<PacedFrame> frames_;
+  std::optional<PacedFrame> urgent_;
   PacedFrame retired_;
   size_t backlog_ = 0;
   Time due_{};

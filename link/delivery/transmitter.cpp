@@ -36,6 +36,9 @@ constexpr Time kRepairSlack = 10ms;
 // bytes. Those frames lose about 3 dB each, as a frame with half its bytes does, and some freeze.
 constexpr double kFailureCost = 0.9;
 
+// Pictures keep this part of the rate, however much sound and data take.
+constexpr double kLeastVideoShare = 0.1;
+
 }  // namespace
 
 Transmitter::Transmitter(const SenderSettings& settings, Time now)
@@ -43,6 +46,7 @@ Transmitter::Transmitter(const SenderSettings& settings, Time now)
       estimator_(settings.limits),
       pacer_(overhead()),
       log_(settings.first_index),
+      parcels_(settings.mtu - kRtpHeaderSize - settings.trailer_size, overhead()),
       last_sent_(now),
       allowance_time_(now - kLongestLatency),
       timestamp_(settings.first_timestamp) {}
@@ -50,6 +54,26 @@ Transmitter::Transmitter(const SenderSettings& settings, Time now)
 void Transmitter::begin_frame(Time now) {
   if (!std::exchange(begun_, true)) estimator_.begin(now);
   estimator_.advance(now);
+}
+
+void Transmitter::greet(u32 receiver_ssrc, const ReceiverState& state) {
+  receiver_ssrc_ = receiver_ssrc;
+  receiver_ = state;
+}
+
+double Transmitter::video_rate(Time now) const {
+  return std::max(estimator_.rate() - parcels_.rate(now), kLeastVideoShare * estimator_.rate());
+}
+
+void Transmitter::send_parcel(const PartHeader& header, Bytes bytes, Time now) {
+  begin_frame(now);
+  // Release 1.0.0 would ignore it.
+  if (receiver_ || !receiver_ssrc_) parcels_.add(header, bytes, now);
+}
+
+bool Transmitter::delivered() const {
+  return !pacer_.deadline() && !parcels_.deadline() &&
+         (one_way() || (receiver_ssrc_ && !receiver_) || (repair_log_.empty() && parcels_.delivered()));
 }
 
 // The receiver waits `latency` from the end of a frame, and a repair takes as long to get there as that end did.
@@ -120,9 +144,10 @@ void Transmitter::wrap(const PacedPayload& payload, Time now, Datagram& datagram
   datagram.bytes.insert(datagram.bytes.end(), payload.bytes.begin(), payload.bytes.end());
   assert(datagram.bytes.size() + settings_.trailer_size <= settings_.mtu);
   if (payload.last) repair_log_.note_last_packet_sent(unwrap(header.frame, frame_number_), now);
-  if (!header.flags.resent) timestamp_ = payload.timestamp;
+  if (header.frame_size > 0) last_frame_.last_packet_sent = now;
+  if (header.frame_size > 0 && !header.flags.resent) timestamp_ = payload.timestamp;
   last_sent_ = now;
-  last_was_filler_ = header.frame_size == 0;
+  last_was_filler_ = payload.bytes.size() == kPayloadHeaderSize;
   ++stats_.packets;
   stats_.packets_resent += header.flags.resent ? 1 : 0;
 }
@@ -140,8 +165,11 @@ Time Transmitter::filler_due() const {
 bool Transmitter::pop(Time now, Datagram& datagram) {
   if (!begun_) return false;
   estimator_.advance(now);
+  if (pacer_.takes_urgent()) {
+    const ParcelSender::Path path{estimator_.rate(), estimator_.loss_pattern().loss(), one_way()};
+    if (std::optional<Data> parcels = parcels_.pop(path, now)) pacer_.push_urgent(*std::move(parcels), timestamp_, now);
+  }
   if (const std::optional<PacedPayload> payload = pacer_.pop(now, estimator_.pace())) {
-    last_frame_.last_packet_sent = now;
     wrap(*payload, now, datagram);
     return true;
   }
@@ -154,7 +182,9 @@ bool Transmitter::pop(Time now, Datagram& datagram) {
 
 std::optional<Time> Transmitter::deadline(Time now) const {
   if (!begun_) return std::nullopt;
-  return std::max(now, std::min(pacer_.deadline().value_or(Time::max()), filler_due()));
+  const std::optional<Time> parcels = pacer_.takes_urgent() ? parcels_.deadline() : std::nullopt;
+  return std::max(now,
+                  std::min({pacer_.deadline().value_or(Time::max()), parcels.value_or(Time::max()), filler_due()}));
 }
 
 std::optional<Time> Transmitter::count_losses(const Feedback& feedback) {
@@ -202,16 +232,16 @@ Heard Transmitter::receive(Bytes datagram, Time now) {
                                                                            static_cast<u16>(settings_.first_index));
   if (heard.new_receiver || !control.receiver) repair_log_.clear();
   if (heard.new_receiver) estimator_.forget_path();
+  if (heard.new_receiver && stats_.reports > 0) parcels_.note_new_receiver();
   receiver_ = control.receiver;
   const Feedback feedback = log_.match(*control.arrivals, now);
   ++stats_.reports;
+  for (const PacketNews& news : feedback.news) parcels_.note(news);
   heard.newest_frame_hit = count_losses(feedback);
   estimator_.add(feedback, now);
   if (receiver_ && frame_number_ > 0) heard.repaired_late = repair(feedback, now) && last_frame_.repaired_late;
   return heard;
 }
-
-Data Transmitter::goodbye() const { return write_control({.goodbye = true}, settings_.ssrc, settings_.ssrc); }
 
 SenderStats Transmitter::stats() const {
   SenderStats stats = stats_;
@@ -220,6 +250,8 @@ SenderStats Transmitter::stats() const {
   stats.loss = estimator_.loss();
   stats.round_trip = estimator_.round_trip();
   stats.frames_repaired = repair_log_.frames_repaired();
+  stats.data_dropped = parcels_.data_dropped();
+  stats.data_waits = parcels_.data_waits();
   stats.timed_out = estimator_.timed_out();
   if (receiver_ssrc_) {
     stats.readable_format = receiver_.value_or(ReceiverState{}).readable_format;

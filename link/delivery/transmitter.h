@@ -3,6 +3,7 @@
 
 #include "link/congestion/estimator.h"
 #include "link/delivery/repair_log.h"
+#include "link/parcels/parcel_sender.h"
 
 namespace tpc::link {
 
@@ -55,7 +56,9 @@ struct SenderStats {
   u64 packets_lost = 0;
   u64 packets_resent = 0;
   u64 frames_repaired = 0;
+  u64 data_dropped = 0;     // Messages that were given up.
   u64 reports = 0;          // From the receiver.
+  bool data_waits = false;  // Some has not arrived yet.
   bool timed_out = false;   // No feedback is coming.
   int readable_format = 0;  // These three as in ReceiverState. 0: no receiver has answered.
   int wanted_format = 0;
@@ -68,6 +71,12 @@ class Transmitter {
 
   // Call it before sizing a frame.
   void begin_frame(Time now);
+
+  // Takes what a receiver has said of itself in its call, ahead of any feedback.
+  void greet(u32 receiver_ssrc, const ReceiverState& state);
+
+  // What sound and data leave of the link's rate.
+  [[nodiscard]] double video_rate(Time now) const;
 
   [[nodiscard]] Estimator& estimator() { return estimator_; }
   [[nodiscard]] const Estimator& estimator() const { return estimator_; }
@@ -85,6 +94,8 @@ class Transmitter {
   };
   Queued send(const OutgoingFrame& frame, Time now);
 
+  void send_parcel(const PartHeader& header, Bytes bytes, Time now);
+
   // The bytes on the wire of the repairs since the last call.
   size_t take_repair_bytes() { return std::exchange(repair_bytes_, 0); }
 
@@ -100,9 +111,9 @@ class Transmitter {
   Heard receive(Bytes datagram, Time now);
 
   [[nodiscard]] bool drained() const { return pacer_.empty(); }
+  [[nodiscard]] bool delivered() const;
   [[nodiscard]] Time last_frame_sent() const { return last_frame_.last_packet_sent; }
   [[nodiscard]] size_t overhead() const { return kRtpHeaderSize + settings_.trailer_size + kNetworkOverhead; }
-  [[nodiscard]] Data goodbye() const;
   [[nodiscard]] SenderStats stats() const;
   [[nodiscard]] std::optional<u32> receiver_ssrc() const { return receiver_ssrc_; }
 
@@ -113,6 +124,7 @@ class Transmitter {
   [[nodiscard]] Time repair_in_time() const;
   [[nodiscard]] Protection protection(bool repaired_late, Time duration) const;
   [[nodiscard]] Time filler_due() const;
+  [[nodiscard]] bool one_way() const { return stats_.reports == 0 && estimator_.timed_out(); }
   void wrap(const PacedPayload& payload, Time now, Datagram& datagram);
   std::optional<Time> count_losses(const Feedback& feedback);
   bool repair(const Feedback& feedback, Time now);
@@ -122,6 +134,7 @@ class Transmitter {
   Pacer pacer_;
   SentLog log_;
   RepairLog repair_log_;
+  ParcelSender parcels_;
   SenderStats stats_;
   bool begun_ = false;
   Time last_sent_;

@@ -11,13 +11,13 @@ using namespace std::chrono_literals;
 constexpr Time kShortestDuration = 1ms;
 constexpr Time kLongestDuration = 10s;
 
+}  // namespace
+
 // Whole seconds are converted separately, so that the conversion cannot overflow.
 u32 ticks_of(Time time) {
   const auto whole = std::chrono::floor<std::chrono::seconds>(time);
   return static_cast<u32>((whole + std::chrono::round<RtpTicks>(time - whole)).count());
 }
-
-}  // namespace
 
 Time FrameClock::duration_of(Fraction frame_rate, const Timing& timing, const Timing& stated, Time now) {
   const std::optional<Time> before = std::exchange(last_time_, timing.time.value_or(now));
@@ -31,14 +31,14 @@ Time FrameClock::duration_of(Fraction frame_rate, const Timing& timing, const Ti
 }
 
 u32 FrameClock::timestamp_of(const Timing& timing, Time now) {
-  const Time time = timing.time.value_or(now - start_);
+  const Time time = timing.time ? *timing.time + origin_ : now;
   if (last_stamp_ && time < last_stamp_->time) timestamp_offset_ = timestamp_now(now) - ticks_of(time);
-  last_stamp_ = {time, now, timestamp_offset_ + ticks_of(time)};
+  last_stamp_ = {time, now, timestamp_at(time)};
   return last_stamp_->timestamp;
 }
 
 u32 FrameClock::timestamp_now(Time now) const {
-  return last_stamp_.value_or(Stamp{}).timestamp + ticks_of(now - last_stamped());
+  return last_stamp_ ? last_stamp_->timestamp + ticks_of(now - last_stamp_->pushed) : timestamp_at(now);
 }
 
 }  // namespace tpc::link

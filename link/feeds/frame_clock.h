@@ -8,9 +8,15 @@ namespace tpc::link {
 
 inline constexpr Time kAssumedDuration = Time(std::chrono::seconds(1)) / 30;
 
+// Modulo 2 to the 32nd.
+[[nodiscard]] u32 ticks_of(Time time);
+
 class FrameClock {
  public:
-  FrameClock(u32 first_timestamp, Time now) : start_(now), timestamp_offset_(first_timestamp) {}
+  explicit FrameClock(u32 first_timestamp) : timestamp_offset_(first_timestamp) {}
+
+  // The time, on the clock that sound and data are stamped by, from which the frames' times count.
+  void set_origin(Time origin) { origin_ = origin; }
 
   // Call it for each frame or picture. `stated` is what the frame's own header says.
   Time duration_of(Fraction frame_rate, const Timing& timing, const Timing& stated, Time now);
@@ -18,7 +24,9 @@ class FrameClock {
   // Where the stream's time jumps back, as in a loop, the timestamp advances by the time that has passed.
   u32 timestamp_of(const Timing& timing, Time now);
 
-  // These two need a call of timestamp_of() before them.
+  // For sound and data.
+  [[nodiscard]] u32 timestamp_at(Time time) const { return timestamp_offset_ + ticks_of(time); }
+
   [[nodiscard]] Time last_stamped() const { return last_stamp_.value_or(Stamp{}).pushed; }
   [[nodiscard]] u32 timestamp_now(Time now) const;
 
@@ -29,7 +37,7 @@ class FrameClock {
     u32 timestamp;
   };
 
-  Time start_;
+  Time origin_{};
   std::optional<Time> last_time_;
   FrameRateMeter frame_rate_;
   std::optional<Stamp> last_stamp_;

@@ -37,24 +37,24 @@ FrameFeed::FrameFeed(Transmitter& transmitter, FrameClock& clock, Cutter cutter)
 void FrameFeed::skip(Bytes frame, Time now) {
   const Result<FrameInfo> info = inspect(frame);
   if (!info.ok()) return;
-  last_picture_.add(frame, *info, now, true);
+  if (keeps_picture_) last_picture_->add(frame, *info, now, true);
   skipped_ = true;
 }
 
 void FrameFeed::note_gap() {
-  last_picture_.forget();
+  if (keeps_picture_) last_picture_->forget();
   skipped_ = after_gap_ = true;
 }
 
 // Sets `budget` to the frame's bytes on the wire.
-Status FrameFeed::set_budget(const FrameShape& shape, bool repairable, Time duration, size_t& budget) {
+Status FrameFeed::set_budget(const FrameShape& shape, bool repairable, Time duration, Time now, size_t& budget) {
   const auto kbps_within = [&](size_t bytes) {
     // If no packet fits the budget, the cutter still gets a rate to save up: about what headers would leave of it.
     const size_t frame_size = std::max(transmitter_->size_within(shape, repairable, duration, bytes),
                                        std::min(bytes / 4, transmitter_->overhead()));
     return kbps(8 * static_cast<double>(frame_size) / seconds(duration));
   };
-  const auto own_budget = static_cast<size_t>(transmitter_->estimator().rate() * seconds(duration) / 8);
+  const auto own_budget = static_cast<size_t>(transmitter_->video_rate(now) * seconds(duration) / 8);
   owed_ += transmitter_->take_repair_bytes();
   const size_t repaid = std::min(owed_, static_cast<size_t>(kRepairShare * static_cast<double>(own_budget)));
   owed_ -= repaid;
@@ -66,13 +66,13 @@ Status FrameFeed::set_budget(const FrameShape& shape, bool repairable, Time dura
 Result<SentFrame> FrameFeed::push(Bytes frame, const Timing& timing, Time now) {
   const Result<FrameInfo> info = inspect(frame);
   if (!info.ok()) return info.status();
-  last_picture_.add(frame, *info, now, skipped_);
-  after_gap_ = after_gap_ && !last_picture_.complete();
+  if (keeps_picture_) last_picture_->add(frame, *info, now, skipped_);
+  after_gap_ = after_gap_ && !last_picture_->complete();
   if (after_gap_) {
     needs_healing_ = true;
     return SentFrame{};
   }
-  const bool stands_in = std::exchange(skipped_, false) && info->predicted && !last_picture_.key_frame().empty();
+  const bool stands_in = std::exchange(skipped_, false) && info->predicted && !last_picture_->key_frame().empty();
   const Result<FrameShape> shape = shape_of(frame);
   if (!shape.ok()) return shape.status();
   transmitter_->begin_frame(now);
@@ -84,7 +84,7 @@ Result<SentFrame> FrameFeed::push(Bytes frame, const Timing& timing, Time now) {
   }
 
   size_t budget = 0;
-  if (const Status status = set_budget(*shape, info->repairable, duration, budget); !status.ok()) return status;
+  if (const Status status = set_budget(*shape, info->repairable, duration, now, budget); !status.ok()) return status;
   const Result<CutterOutput> output =
       cutter_.cut(frame.first(std::min(frame.size(), kMaxFrameSize)), {timing.time, duration});
   if (!output.ok()) return output.status();
@@ -123,8 +123,9 @@ bool FrameFeed::take_need_of_healing() {
 }
 
 void FrameFeed::repeat_picture_if_missed(Time now) {
-  const Time still_for = now - std::max(transmitter_->last_frame_sent(), clock_->last_stamped());
-  const bool missed = missed_at_ > last_picture_.needs_frames_from() || repaired_at_ > clock_->last_stamped();
+  const Time still_for =
+      now - std::max({transmitter_->last_frame_sent(), clock_->last_stamped(), last_picture_->last_added()});
+  const bool missed = missed_at_ > last_picture_->needs_frames_from() || repaired_at_ > clock_->last_stamped();
   if (!transmitter_->drained() ||
       (transmitter_->estimator().timed_out() ? still_for < kBlindRepeatAfter : !missed || still_for < kStillAfter))
     return;
@@ -136,7 +137,7 @@ void FrameFeed::repeat_picture_if_missed(Time now) {
 
 // Sends a key frame of the current picture, cut to what the link carries in `duration`.
 SentFrame FrameFeed::send_picture(Time duration, u32 timestamp, Time now) {
-  const Bytes frame = last_picture_.key_frame();
+  const Bytes frame = last_picture_->key_frame();
   const Result<FrameInfo> info = inspect(frame);
   const Result<FrameShape> shape = shape_of(frame);
   if (!info.ok() || !shape.ok()) return {};

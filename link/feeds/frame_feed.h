@@ -1,24 +1,29 @@
 // Feeds a transmitter with frames that were encoded elsewhere, each cut to what the link carries.
 #pragma once
 
+#include <memory>
+
 #include "link/delivery/transmitter.h"
 #include "link/feeds/frame_clock.h"
 #include "link/feeds/last_picture.h"
+#include "link/feeds/viewer.h"
 #include "tpc/cutter.h"
 
 namespace tpc::link {
-
-struct SentFrame {
-  size_t size = 0;  // 0: the rate is too low for this frame, and it is skipped.
-  bool cut = false;
-  bool damaged = false;
-  int version = 0;  // Of its format.
-};
 
 // The transmitter and the clock must outlive it. See Sender for the calls.
 class FrameFeed {
  public:
   FrameFeed(Transmitter& transmitter, FrameClock& clock, Cutter cutter);
+
+  // The owner of `shared` adds each frame to it, before the call below.
+  void share(std::shared_ptr<LastPicture> shared) {
+    last_picture_ = std::move(shared);
+    keeps_picture_ = false;
+  }
+
+  // The viewer has come in mid-stream.
+  void note_join(Time now) { missed_at_ = now; }
 
   Result<SentFrame> push(Bytes frame, const Timing& timing, Time now);
   void skip(Bytes frame, Time now);
@@ -36,7 +41,7 @@ class FrameFeed {
   [[nodiscard]] u32 frame_kbps() const { return frame_kbps_; }
 
  private:
-  Status set_budget(const FrameShape& shape, bool repairable, Time duration, size_t& budget);
+  Status set_budget(const FrameShape& shape, bool repairable, Time duration, Time now, size_t& budget);
   SentFrame send_picture(Time duration, u32 timestamp, Time now);
 
   Transmitter* transmitter_;
@@ -48,7 +53,8 @@ class FrameFeed {
   bool needs_healing_ = false;
   bool lacks_picture_ = false;
 
-  LastPicture last_picture_;
+  std::shared_ptr<LastPicture> last_picture_ = std::make_shared<LastPicture>();
+  bool keeps_picture_ = true;
   std::optional<Time> stood_in_at_;
   bool after_gap_ = false;
   bool skipped_ = false;           // The viewer lacks the frames that the next is predicted from.

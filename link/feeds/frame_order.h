@@ -7,12 +7,16 @@ namespace tpc::link {
 
 struct FrameOrder {
   // The receiver takes format 2 and repairs, so each frame is predicted from the whole of the last, with no refresh.
-  // Otherwise the stream is format 1 with a rolling refresh.
+  // Otherwise the stream has a rolling refresh.
   bool closed_loop = false;
+  int format = 1;
 
   u32 size = 0;       // As Rate::frame_size.
-  u32 base_kbps = 0;  // For the viewers behind a relay. 0: no base layer.
+  u32 base_kbps = 0;  // For viewers who get a cut. 0: no base layer.
   Time duration{};
+
+  // Frames vary in size. Their header states this VBV buffer, which lets a cutter pass a large one.
+  u32 buffer_ms = 200;
 
   // These are as in FrameOptions.
   bool key_frame = false;

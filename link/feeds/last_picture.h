@@ -25,6 +25,8 @@ class LastPicture {
   void forget();
   [[nodiscard]] bool complete() const { return complete_; }
 
+  [[nodiscard]] Time last_added() const { return last_added_.value_or(Time()); }
+
   // A viewer who has missed nothing since this time has the picture.
   [[nodiscard]] Time needs_frames_from() const { return needs_frames_from_; }
 

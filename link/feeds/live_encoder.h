@@ -28,9 +28,15 @@ class LiveEncoder {
   std::optional<Encoder> encoder_;
   VideoFormat format_;
   bool closed_loop_ = false;
+  int frame_format_ = 1;
   SpeedPreset preset_ = SpeedPreset::ultrafast;
   PresetGovernor governor_;
   std::optional<Time> timed_duration_;  // Of the last frame, if its time tells the governor anything.
 };
+
+// A key frame of the same picture, for a viewer who joins a stream with a rolling refresh. It is near enough to that
+// stream's reference to predict from until a sweep has passed. Empty if it cannot be made.
+Data encode_stand_in(const ConstPicture& picture, const VideoFormat& format, const FrameOptions& options,
+                     const FrameOrder& order, const LiveEncoderSettings& settings);
 
 }  // namespace tpc::link

@@ -78,8 +78,9 @@ std::optional<double> PictureFeed::wire_budget(Time duration, Time now) {
       watches_for_fade ? fade_.interval(estimator.rate(), estimator.greatest_rate(), duration) : duration;
   const double room = transmitter_->room(duration, now);
   const bool stretched = std::exchange(duration, interval) < interval;
-  const double own = estimator.rate() * seconds(duration) / 8;
-  credit_ += estimator.rate() * seconds(elapsed) / 8 - static_cast<double>(transmitter_->take_repair_bytes());
+  const double rate = transmitter_->video_rate(now);
+  const double own = rate * seconds(duration) / 8;
+  credit_ += rate * seconds(elapsed) / 8 - static_cast<double>(transmitter_->take_repair_bytes());
   // Much more than a frame's debt means that the rate has fallen since, and the window deals with that.
   credit_ =
       std::clamp(credit_, -std::max(4 * own, 2.0 * static_cast<double>(last_shape_.size)), (1 + kMostCredit) * own);
@@ -90,8 +91,7 @@ std::optional<double> PictureFeed::wire_budget(Time duration, Time now) {
   if (closed_loop_ || !estimator.timed_out()) budget = std::min(budget, room);
   const double least = std::max(kLeastShare * own, 3.0 * static_cast<double>(transmitter_->overhead()));
   // At a rate too low for even the headers, the credit saves up for a frame.
-  if (own < least && now - last_frame_ > from_seconds(8 * least / estimator.rate()) && transmitter_->drained())
-    return least;
+  if (own < least && now - last_frame_ > from_seconds(8 * least / rate) && transmitter_->drained()) return least;
   return budget >= least ? std::optional(budget) : std::nullopt;
 }
 
@@ -100,6 +100,7 @@ std::optional<FrameOrder> PictureFeed::order(Time duration, PictureRequest reque
   request_ = std::max(request_, request);
   if (std::exchange(closed_loop_, closes_loop(now)) != closed_loop_) request_ = PictureRequest::key_frame;
   FrameOrder order{.closed_loop = closed_loop_,
+                   .format = closed_loop_ ? 2 : 1,
                    .base_kbps = base_kbps,
                    .duration = duration,
                    .key_frame = request_ == PictureRequest::key_frame,

@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 
 constexpr Time kFirstLookupWait = 1s;
 
-// The time between lookups doubles from the one to the other, since a one-way link never hears its receiver.
+// The time between lookups doubles from the one to the other, since a one-way link never hears its peer.
 constexpr Time kShortestInterval = 250ms;
 constexpr Time kLongestInterval = 2s;
 
@@ -60,7 +60,7 @@ struct Destination::Lookup {
     }
     const std::lock_guard lock(mutex);
     // A name with several addresses may list them in any order, and the stream must not hop between them.
-    const auto in_use = [&](const Route& route) { return answer.route && route.origin(0) == answer.route->origin(0); };
+    const auto in_use = [&](const Route& route) { return answer.route && route.same_peer(*answer.route); };
     if (!usable.empty() && std::ranges::none_of(usable, in_use)) answer.route = usable.front();
     answer.error = usable.empty() ? error : "";
     running = false;
@@ -83,9 +83,9 @@ Destination::Answer Destination::answer() const {
   return lookup_->answer;
 }
 
-void Destination::keep_fresh(bool receiver_heard, Time now) {
-  if (receiver_heard) interval_ = {};
-  if (receiver_heard || now < next_lookup_) return;
+void Destination::keep_fresh(bool peer_heard, Time now) {
+  if (peer_heard) interval_ = {};
+  if (peer_heard || now < next_lookup_) return;
   interval_ = std::clamp(2 * interval_, kShortestInterval, kLongestInterval);
   next_lookup_ = now + interval_;
   start_lookup();

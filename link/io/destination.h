@@ -1,4 +1,4 @@
-// Where a sender's datagrams go: the address that its host name has now, and to which there is a route.
+// Where a caller's datagrams go: the address that its host name has now, and to which there is a route.
 #pragma once
 
 #include <memory>
@@ -21,9 +21,9 @@ class Destination {
   };
   [[nodiscard]] Answer answer() const;
 
-  // Call it often. While nothing is heard from the receiver, it looks the name up again, at intervals that grow to two
+  // Call it often. While nothing is heard from the peer, it looks the name up again, at intervals that grow to two
   // seconds.
-  void keep_fresh(bool receiver_heard, Time now);
+  void keep_fresh(bool peer_heard, Time now);
 
  private:
   struct Lookup;

@@ -5,143 +5,125 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// What may wait for a pipeline that is slow or paused, besides its latency. Past any of these, the oldest frame is
-// dropped.
-constexpr Time kLongestWait = 500ms;
-constexpr size_t kMostWaitingFrames = 4096;
-constexpr size_t kMostWaitingBytes = 2 * kMaxFrameSize;
+constexpr Time kUnansweredAfter = 2s;
 
-constexpr Time kWarningInterval = 10s;
-
-Receiver receiver_for(u32 ssrc, const ReceivingSettings& settings, bool reads_gcm) {
-  Receiver receiver(ssrc, std::chrono::milliseconds(settings.latency_ms));
-  receiver.set_formats(settings.readable_format(), settings.wanted_format);
-  receiver.set_reads_gcm(reads_gcm);
-  return receiver;
-}
+// With less credit than this, feedback to a sender of release 1.0.0 leaves out what that would ignore.
+constexpr size_t kLowCredit = 512;
 
 }  // namespace
 
 std::unique_ptr<ReceivingEnd> ReceivingEnd::open(const ReceivingSettings& settings, NoticeHandler notify,
                                                  OpenError& error) {
-  const u32 ssrc = unpredictable();
-  std::optional<SharedKey> encryption;
-  if (!prepare_encryption(settings.key, ssrc, encryption, error)) return nullptr;
-  std::string cause;
-  std::unique_ptr<Socket> socket = Socket::bind(settings.address, settings.port, cause);
-  if (!socket) {
-    error = {OpenError::Kind::network,
-             "cannot listen on " + settings.address + " port " + std::to_string(settings.port) + ": " + cause};
-    return nullptr;
-  }
-  if (!cause.empty())
-    notify({Notice::Kind::address_warning, "waiting to listen on " + settings.address + ": " + cause});
-  notify({Notice::Kind::info, "listening on " + settings.address + " port " + std::to_string(socket->port())});
-  return std::make_unique<ReceivingEnd>(std::move(notify), std::move(socket), ssrc, settings, std::move(encryption));
+  auto end = std::make_unique<ReceivingEnd>(settings, std::move(notify));
+  end->port_ = Port::open(settings.connection, {}, *end, error);
+  if (!end->port_) return nullptr;
+  end->receiver_.set_reads_gcm(end->port_->connector().reads_gcm());
+  end->run_once();
+  end->thread_.emplace(end->port_->socket(), [self = end.get()] { return self->run_once(); });
+  return end;
 }
 
-ReceivingEnd::ReceivingEnd(NoticeHandler notify, std::unique_ptr<Socket> socket, u32 ssrc,
-                           const ReceivingSettings& settings, std::optional<SharedKey> encryption)
+ReceivingEnd::ReceivingEnd(const ReceivingSettings& settings, NoticeHandler notify)
     : notify_(std::move(notify)),
       settings_(settings),
-      socket_(std::move(socket)),
-      receiver_(receiver_for(ssrc, settings, encryption && encryption->has_gcm())),
-      encryption_(std::move(encryption)),
-      thread_(*socket_, [this] { return run_once(); }) {}
-
-// Returns why the datagram was refused, if that is worth a warning.
-const char* ReceivingEnd::accept(Incoming& incoming) {
-  const std::optional<u32> ssrc = sender_ssrc(incoming.bytes);
-  if (!ssrc) return nullptr;
-  const Origin origin = incoming.route.origin(*ssrc);
-  if (!receiver_.admits(origin, incoming.time)) return nullptr;
-  const bool media = !is_rtcp(incoming.bytes);
-  const Srtp::Verdict verdict = encryption_ ? encryption_->unprotect(incoming.bytes) : Srtp::Verdict::genuine;
-  if (verdict == Srtp::Verdict::genuine && receiver_.receive(incoming.bytes, origin, incoming.time)) {
-    sender_route_ = incoming.route;
-    if (std::exchange(sender_, origin) != origin)
-      notices_.push_back(
-          {Notice::Kind::info, "the sender is " + sender_route_.text() + ", with SSRC " + std::to_string(*ssrc)});
-    return nullptr;
-  }
-  // While a sender gets through, a bad packet in its name is damage, which parity deals with.
-  if (!media || verdict == Srtp::Verdict::replayed || receiver_.has_sender(incoming.time)) return nullptr;
-  if (verdict == Srtp::Verdict::forged) return "wrong key: the sender has another key, or none";
-  return encryption_ ? "it is not a TPC stream that this release reads"
-                     : "it is not a TPC stream that this release reads, or it is encrypted and needs a key";
+      inbox_(std::make_shared<Inbox>(std::chrono::milliseconds(settings.latency_ms))),
+      receiver_(0, std::chrono::milliseconds(settings.latency_ms)),
+      last_answer_(monotonic_time()) {
+  receiver_.set_formats(settings.readable_format(), settings.wanted_format);
 }
 
-void ReceivingEnd::warn_of_refusal(const char* cause) {
-  if (incoming_.time < next_warning_) return;
-  next_warning_ = incoming_.time + kWarningInterval;
-  notices_.push_back({Notice::Kind::sender_warning, "dropping what " + incoming_.route.text() + " sends: " + cause});
+ReceivingEnd::~ReceivingEnd() {
+  thread_.reset();
+  if (connection_ != nullptr && connection_->proven) port_->connector().leave(*connection_, false);
+  inbox_->stop(Inbox::State::closed);
+}
+
+void ReceivingEnd::opened(Connection& connection, Time /*now*/) {
+  connection_ = &connection;
+  ever_connected_ = true;
+  port_->tell({Notice::Kind::info,
+               "the sender is " + connection.route.text() + ", on connection " + std::to_string(connection.id)});
+}
+
+void ReceivingEnd::moved(Connection& connection, bool /*to_other_host*/) {
+  port_->tell({Notice::Kind::info, port_->calls() ? "this end's address has changed"
+                                                  : "the sender has moved to " + connection.route.text()});
+}
+
+void ReceivingEnd::closed(Connection& /*connection*/, const char* cause) {
+  connection_ = nullptr;
+  port_->tell({Notice::Kind::info, std::string("the sender is gone: ") + cause});
+}
+
+void ReceivingEnd::received(Connection& /*connection*/, Bytes packet, Time time) { receiver_.receive(packet, time); }
+
+void ReceivingEnd::ended(Connection& /*connection*/) {
+  if (settings_.keeps_listening()) return;
+  receiver_.finish();
+  deliver(monotonic_time());
+  inbox_->stop(Inbox::State::ended);
+}
+
+// A refusal is not authentic, so it is final only for an end that has never been connected.
+void ReceivingEnd::refused(const Route& peer, Refusal refusal, Time now) {
+  last_answer_ = now;
+  if (port_->calls() && !ever_connected_ && !settings_.keeps_listening()) {
+    given_up_ = true;
+    inbox_->stop(Inbox::State::refused, port_->refusal_text(peer, refusal));
+  } else {
+    port_->tell_of_refusal(peer, refusal, now);
+  }
 }
 
 void ReceivingEnd::deliver(Time now) {
-  const Time longest = kLongestWait + std::max<Time>(playout_delay_, std::chrono::milliseconds(settings_.latency_ms));
-  while (std::optional<TimedFrame> timed = receiver_.pop(now)) {
-    waiting_bytes_ += timed->frame.bytes.size();
-    frames_.push_back(*std::move(timed));
-    while (frames_.back().time - frames_.front().time > longest || frames_.size() > kMostWaitingFrames ||
-           waiting_bytes_ > kMostWaitingBytes) {
-      waiting_bytes_ -= frames_.front().frame.bytes.size();
-      frames_.pop_front();
-      dropped_ = true;
-    }
-    changed_.notify_all();
-  }
+  while (std::optional<Parcel> parcel = receiver_.pop_parcel(now)) inbox_->put(*std::move(parcel), now);
+  while (std::optional<TimedFrame> frame = receiver_.pop(now)) inbox_->put(*std::move(frame), now);
 }
 
-// The sender takes the new SSRC for a new receiver, and goes on.
-void ReceivingEnd::renew_ssrc_if_spent() {
-  if (!encryption_ || encryption_->rtcp_packets() < settings_.most_rtcp_packets) return;
-  if (const u32 ssrc = unpredictable(); encryption_->renew(ssrc)) {
-    receiver_.set_own_ssrc(ssrc);
-    notices_.push_back({Notice::Kind::info, "the SRTCP index is spent, so feedback goes on under a new SSRC"});
-  }
+void ReceivingEnd::send_feedback(Connection& connection, Time now) {
+  receiver_.set_own_ssrc(connection.own_ssrc);
+  receiver_.set_says_state(connection.proven || !connection.answers_no_signals || connection.credit >= kLowCredit);
+  std::optional<Data> feedback = receiver_.feedback(now);
+  if (!feedback) return;
+  port_->connector().send_control(connection, *std::move(feedback));
+  if (!connection.keys || connection.keys->rtcp_packets() < settings_.most_rtcp_packets) return;
+  port_->connector().renew(connection);
+  port_->tell({Notice::Kind::info, "the SRTCP index is spent, so feedback goes on under a new SSRC"});
 }
 
-void ReceivingEnd::set_playout_delay(Time delay) {
-  const std::lock_guard lock(mutex_);
-  playout_delay_ = delay;
+// Once for each outage.
+void ReceivingEnd::warn_of_silence(Time now) {
+  const bool silent = now - last_answer_ >= kUnansweredAfter;
+  if (std::exchange(warned_of_silence_, silent) || !silent) return;
+  const std::string obstacle = port_->send_failure();
+  const std::string peer = settings_.connection.text();
+  port_->tell({Notice::Kind::network_warning, obstacle.empty()
+                                                  ? "no answer from " + peer + ", so calling on"
+                                                  : "cannot call " + peer + ", and will keep trying: " + obstacle});
 }
 
 std::optional<Time> ReceivingEnd::run_once() {
   std::unique_lock lock(mutex_);
-  int count = 0;
   // Deadlines are checked against each packet's arrival time, so that a thread that runs late does not give up on a
   // frame whose packets are still in the socket.
-  for (; count < kMostDatagrams && socket_->receive(incoming_); ++count) {
-    if (const char* cause = accept(incoming_)) warn_of_refusal(cause);
-    deliver(incoming_.time);
-  }
+  const bool read_all = port_->receive([this](Time time) { deliver(time); });
   const Time now = monotonic_time();
-  if (count < kMostDatagrams) deliver(now);
-  while (std::optional<Data> feedback = receiver_.feedback(now)) {
-    if (!encryption_ || encryption_->protect_rtcp(*feedback)) socket_->reply(*feedback, sender_route_);
-    renew_ssrc_if_spent();
+  if (read_all) deliver(now);
+  if (connection_ != nullptr) {
+    last_answer_ = std::max(last_answer_, connection_->last_heard);
+    send_feedback(*connection_, now);
+  } else {
+    static_cast<void>(receiver_.feedback(now));
   }
-  const std::optional<Time> deadline = count < kMostDatagrams ? receiver_.deadline() : now;
-  const std::vector<Notice> notices = std::exchange(notices_, {});
+  if (given_up_) return std::nullopt;
+  port_->connector().set_receiver(receiver_.state());
+  const Time next = port_->advance(now - last_answer_ < kPeerSilence, now);
+  if (port_->calls()) warn_of_silence(now);
+  const Time deadline = read_all ? std::min(receiver_.deadline().value_or(next), next) : now;
+  const std::vector<Notice> notices = port_->take_notices();
   lock.unlock();
   for (const Notice& notice : notices) notify_(notice);
   return deadline;
-}
-
-std::optional<ReceivingEnd::Taken> ReceivingEnd::take() {
-  std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return interrupted_ || !frames_.empty(); });
-  if (interrupted_) return std::nullopt;
-  TimedFrame timed = std::move(frames_.front());
-  frames_.pop_front();
-  waiting_bytes_ -= timed.frame.bytes.size();
-  return Taken{std::move(timed), std::exchange(dropped_, false)};
-}
-
-void ReceivingEnd::set_interrupted(bool interrupted) {
-  const std::lock_guard lock(mutex_);
-  interrupted_ = interrupted;
-  changed_.notify_all();
 }
 
 }  // namespace tpc::link

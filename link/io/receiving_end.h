@@ -1,37 +1,19 @@
-// A receiver on a socket, with a thread that keeps feedback going however slow the pipeline is.
+// A receiver on a socket, with a thread that keeps feedback going however slow its reader is.
 #pragma once
 
-#include <condition_variable>
-#include <deque>
-#include <mutex>
-
-#include "link/io/endpoint.h"
-#include "link/io/socket.h"
+#include "link/io/inbox.h"
+#include "link/io/port.h"
 
 namespace tpc::link {
 
-struct ReceivingSettings {
-  std::string address = "0.0.0.0";
-  int port = kDefaultPort;
-  u32 latency_ms = 20;
-  u32 max_format = 0;                 // Of frames. 0: the newest.
-  int wanted_format = kNewestFormat;  // At first. See Receiver::set_formats().
-  Key key;
-  u32 most_rtcp_packets = kMostRtcpPackets;  // After this many SRTCP packets, feedback takes a new SSRC.
-
-  [[nodiscard]] int readable_format() const {
-    return max_format == 0 || max_format > kNewestFormat ? kNewestFormat : static_cast<int>(max_format);
-  }
-};
-
 // Any thread may call it.
-class ReceivingEnd {
+class ReceivingEnd final : private ConnectionHandler {
  public:
   // Sets `error` and returns null if it cannot.
   static std::unique_ptr<ReceivingEnd> open(const ReceivingSettings& settings, NoticeHandler notify, OpenError& error);
 
-  ReceivingEnd(NoticeHandler notify, std::unique_ptr<Socket> socket, u32 ssrc, const ReceivingSettings& settings,
-               std::optional<SharedKey> encryption);
+  ReceivingEnd(const ReceivingSettings& settings, NoticeHandler notify);
+  ~ReceivingEnd() override;
 
   template <class Use>
   auto with_receiver(const Use& use) {
@@ -39,46 +21,36 @@ class ReceivingEnd {
     return use(receiver_);
   }
 
-  // Waits for the next frame. Nothing if interrupted.
-  struct Taken {
-    TimedFrame timed;
-    bool after_drop;  // Frames before it were dropped, because they were not taken in time.
-  };
-  std::optional<Taken> take();
-
-  // The latency of the caller's pipeline. A frame may wait for take() for the greater of this and `latency_ms`, plus
-  // half a second, before it is dropped.
-  void set_playout_delay(Time delay);
-
-  void set_interrupted(bool interrupted);
-
-  [[nodiscard]] int port() const { return socket_->port(); }
+  [[nodiscard]] const std::shared_ptr<Inbox>& inbox() const { return inbox_; }
+  [[nodiscard]] int port() const { return port_->socket().port(); }
 
  private:
+  void transmit(Data& datagram, const Route& route) override { port_->send({&datagram, 1}, route); }
+  void opened(Connection& connection, Time now) override;
+  void moved(Connection& connection, bool to_other_host) override;
+  void closed(Connection& connection, const char* cause) override;
+  void received(Connection& connection, Bytes packet, Time time) override;
+  void ended(Connection& connection) override;
+  void refused(const Route& peer, Refusal refusal, Time now) override;
+
   std::optional<Time> run_once();
-  void warn_of_refusal(const char* cause);
-  const char* accept(Incoming& incoming);
   void deliver(Time now);
-  void renew_ssrc_if_spent();
+  void send_feedback(Connection& connection, Time now);
+  void warn_of_silence(Time now);
 
   NoticeHandler notify_;
   ReceivingSettings settings_;
-  Time playout_delay_{};
+  std::shared_ptr<Inbox> inbox_;
+
   std::mutex mutex_;
-  std::condition_variable changed_;
-  bool interrupted_ = false;
-  std::unique_ptr<Socket> socket_;
+  std::unique_ptr<Port> port_;
   Receiver receiver_;
-  std::optional<SharedKey> encryption_;
-  Incoming incoming_;
-  Route sender_route_;
-  std::optional<Origin> sender_;  // The last that was accepted.
-  std::vector<Notice> notices_;   // They wait until the lock is released.
-  Time next_warning_{};
-  std::deque<TimedFrame> frames_;
-  size_t waiting_bytes_ = 0;
-  bool dropped_ = false;
-  SocketThread thread_;
+  Connection* connection_ = nullptr;
+  bool ever_connected_ = false;
+  bool given_up_ = false;  // It calls no more.
+  Time last_answer_;
+  bool warned_of_silence_ = false;
+  std::optional<SocketThread> thread_;
 };
 
 }  // namespace tpc::link

@@ -82,24 +82,6 @@ void read_control(msghdr& message, Incoming& incoming) {
 
 }  // namespace
 
-Origin Route::origin(u32 ssrc) const {
-  Origin origin{.ssrc = ssrc};
-  store(origin.address.data(), peer.sin6_port);
-  if (peer.sin6_family == AF_INET6) {
-    store(&origin.address[2], peer.sin6_addr);
-  } else {
-    store(&origin.address[2], load<sockaddr_in>(&peer).sin_addr);
-  }
-  return origin;
-}
-
-std::string Route::text() const {
-  std::array<char, NI_MAXHOST> host{};
-  getnameinfo(reinterpret_cast<const sockaddr*>(&peer), peer_size, host.data(), host.size(), nullptr, 0,
-              NI_NUMERICHOST);
-  return std::string(host.data()) + " port " + std::to_string(ntohs(peer.sin6_port));
-}
-
 Descriptor::~Descriptor() {
   if (number_ >= 0) close(number_);
 }
@@ -154,11 +136,19 @@ bool Socket::is_ipv6() const { return local_address(socket_).sin6_family == AF_I
 
 int Socket::send(std::span<Data> datagrams, Route route) const {
   assert(datagrams.size() <= kMostAtOnce);
+  ControlBuffer control;
+  msghdr common{&route.peer, route.peer_size, nullptr, 1, control.bytes.data(), 0, 0};
+  if (route.local4) {
+    put_control(common, IPPROTO_IP, IP_PKTINFO, in_pktinfo{0, route.local4->ipi_spec_dst, {}});
+  } else if (route.local6) {
+    put_control(common, IPPROTO_IPV6, IPV6_PKTINFO, in6_pktinfo{route.local6->ipi6_addr, 0});
+  }
   std::array<iovec, kMostAtOnce> parts{};
   std::array<mmsghdr, kMostAtOnce> messages{};
   for (size_t i = 0; i < datagrams.size(); ++i) {
     parts.at(i) = {datagrams[i].data(), datagrams[i].size()};
-    messages.at(i).msg_hdr = {&route.peer, route.peer_size, &parts.at(i), 1, nullptr, 0, 0};
+    common.msg_iov = &parts.at(i);
+    messages.at(i).msg_hdr = common;
   }
   int failure = 0;
   for (size_t done = 0; done < datagrams.size();) {
@@ -168,19 +158,6 @@ int Socket::send(std::span<Data> datagrams, Route route) const {
     done += static_cast<size_t>(std::max(sent, 1));
   }
   return failure;
-}
-
-// From the address that the sender used, since it listens to no other.
-void Socket::reply(Data& datagram, Route route) const {
-  iovec part{datagram.data(), datagram.size()};
-  ControlBuffer control;
-  msghdr message{&route.peer, route.peer_size, &part, 1, control.bytes.data(), 0, 0};
-  if (route.local4) {
-    put_control(message, IPPROTO_IP, IP_PKTINFO, in_pktinfo{0, route.local4->ipi_spec_dst, {}});
-  } else if (route.local6) {
-    put_control(message, IPPROTO_IPV6, IPV6_PKTINFO, in6_pktinfo{route.local6->ipi6_addr, 0});
-  }
-  sendmsg(socket_.get(), &message, 0);
 }
 
 bool Socket::receive(Incoming& incoming) {

@@ -1,8 +1,6 @@
 // A UDP socket, and a thread that waits on it.
 #pragma once
 
-#include <netinet/in.h>
-
 #include <atomic>
 #include <functional>
 #include <memory>
@@ -13,31 +11,17 @@
 #include <utility>
 #include <vector>
 
-#include "link/receiver.h"
+#include "link/connection/route.h"
 
 namespace tpc::link {
 
 // The clock of the link.
 [[nodiscard]] inline Time monotonic_time() { return std::chrono::steady_clock::now().time_since_epoch(); }
 
-// Where a datagram came from, and which of our addresses it was sent to.
-struct Route {
-  sockaddr_in6 peer{};  // For IPv4, its first bytes hold a sockaddr_in.
-  socklen_t peer_size = 0;
-  std::optional<in_pktinfo> local4;
-  std::optional<in6_pktinfo> local6;
+// A longer wait could overflow it.
+inline constexpr Time kLongestTimeout = std::chrono::years(100);
 
-  [[nodiscard]] Origin origin(u32 ssrc) const;
-  [[nodiscard]] std::string text() const;
-};
-
-struct Incoming {
-  Data bytes;
-  Route route;
-  Time time{};  // When the kernel got it.
-};
-
-// The addresses of `host`. IPv4 comes first, since nothing tells a sender which family its receiver listens to. It may
+// The addresses of `host`. IPv4 comes first, since nothing tells a caller which family its listener takes. It may
 // wait for a name server, unless `numeric_only`. Sets `error` if there are none.
 std::vector<Route> resolve(const std::string& host, int port, bool numeric_only, std::string& error);
 
@@ -69,10 +53,11 @@ class Socket {
   [[nodiscard]] bool is_ipv6() const;
 
   // A datagram that cannot be sent is lost, as it might be further on. send() takes up to kMostAtOnce, and
-  // returns the errno of the last one if the network refused that, or else 0.
+  // returns the errno of the last one if the network refused that, or else 0. They leave from the address that the
+  // peer has used, if the route has it, since the peer listens to no other.
   static constexpr size_t kMostAtOnce = 32;
   int send(std::span<Data> datagrams, Route route) const;
-  void reply(Data& datagram, Route route) const;
+  int send(Data& datagram, const Route& route) const { return send({&datagram, 1}, route); }
 
   bool receive(Incoming& incoming);
 

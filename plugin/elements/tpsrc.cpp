@@ -1,4 +1,4 @@
-// tpsrc: receives frames from one tpsink, and tells it how the link is doing.
+// tpsrc: receives frames from one tpsink, and tells it how the link is doing. A further tpsrc puts out sound or data.
 #include <gst/base/gstpushsrc.h>
 
 #include "gobject/warnings.h"
@@ -6,6 +6,7 @@
 #include "media/buffers.h"
 #include "media/caps.h"
 #include "network/link_elements.h"
+#include "network/parcel_output.h"
 #include "network/received_frames.h"
 #include "pipeline/format_query.h"
 #include "pipeline/frame_gate.h"
@@ -29,6 +30,13 @@ struct GstTpSrc {
     std::atomic<guint64> frames_repaired = 0;
     SettingWarnings setting_warnings;
     bool reconfigured = false;  // Since the last frame.
+    ParcelOutput parcels;
+    std::atomic<bool> interrupted = false;
+
+    [[nodiscard]] std::optional<int> listening_port() const {
+      const std::shared_ptr<ReceivingEnd> own = end.get();
+      return own && settings.get().connection.port == 0 ? std::optional(own->port()) : std::nullopt;
+    }
   } state;
 };
 
@@ -36,24 +44,31 @@ struct GstTpSrcClass {
   GstPushSrcClass parent;
 };
 
-G_DEFINE_TYPE(GstTpSrc, gst_tp_src, GST_TYPE_PUSH_SRC)
+G_DEFINE_TYPE_WITH_CODE(GstTpSrc, gst_tp_src, GST_TYPE_PUSH_SRC,
+                        G_IMPLEMENT_INTERFACE(GST_TYPE_URI_HANDLER,
+                                              LinkElement<GstTpSrc>::init_uri_handler<GST_URI_SRC>))
 GST_ELEMENT_REGISTER_DEFINE(tpsrc, "tpsrc", GST_RANK_NONE, gst_tp_src_get_type());
 
 namespace {
-
-constexpr guint kMaxLatencyMs = 2000;
 
 GstTpSrc::State& state_of(gpointer element) { return static_cast<GstTpSrc*>(element)->state; }
 
 GstBaseSrcClass* parent_class() { return GST_BASE_SRC_CLASS(gst_tp_src_parent_class); }
 
-void get_port(GObject* object, GValue* value) {
-  const std::shared_ptr<ReceivingEnd> end = state_of(object).end.get();
-  g_value_set_int(value, end ? end->port() : state_of(object).settings.get().port);
+bool gives_video(gpointer element) { return state_of(element).settings.get().media == link::Media::video; }
+
+GType media_type() {
+  static const GEnumValue kValues[]{{static_cast<gint>(link::Media::video), "Frames", "video"},
+                                    {static_cast<gint>(link::Media::audio), "Opus", "audio"},
+                                    {static_cast<gint>(link::Media::data), "KLV or text", "data"},
+                                    {0, nullptr, nullptr}};
+  static const GType kType = g_enum_register_static("GstTpLinkMedia", kValues);
+  return kType;
 }
 
 GstStructure* stats(GObject* object) {
   const GstTpSrc::State& state = state_of(object);
+  if (!gives_video(object)) return state.parcels.stats();
   GstStructure* fields = state.output.stats();
   gst_structure_set(fields, "packets-resent", G_TYPE_UINT64, state.packets_resent.load(), "frames-repaired",
                     G_TYPE_UINT64, state.frames_repaired.load(), nullptr);
@@ -75,6 +90,12 @@ bool request_picture(gpointer element, GstEvent* force_key_unit) {
 gboolean start(GstBaseSrc* element) {
   GstTpSrc::State& state = state_of(element);
   ReceivingSettings settings = state.settings.get();
+  if (!gives_video(element)) {
+    state.parcels.start(element);
+    const std::string fault = link::fault_of(settings.connection);
+    if (!fault.empty()) post_error(element, {link::OpenError::Kind::bad_settings, fault});
+    return fault.empty();
+  }
   settings.wanted_format = format_wanted_beyond(element->srcpad);
   link::OpenError error;
   const std::shared_ptr<ReceivingEnd> opened = ReceivingEnd::open(settings, notices_to(element), error);
@@ -87,7 +108,8 @@ gboolean start(GstBaseSrc* element) {
   state.setting_warnings = {};
   state.reconfigured = false;
   state.packets_resent = state.frames_repaired = 0;
-  if (opened && settings.port == 0) g_object_notify(G_OBJECT(element), "port");
+  if (opened) offer_inbox(GST_ELEMENT(element), settings.connection, opened->port(), opened->inbox());
+  if (opened && settings.connection.port == 0) g_object_notify(G_OBJECT(element), "port");
   return opened != nullptr;
 }
 
@@ -99,7 +121,10 @@ gboolean stop(GstBaseSrc* element) {
 
 template <bool kInterrupted>
 gboolean interrupt(GstBaseSrc* element) {
-  if (const auto end = state_of(element).end.get()) end->set_interrupted(kInterrupted);
+  GstTpSrc::State& state = state_of(element);
+  state.interrupted = kInterrupted;
+  if (const auto end = state.end.get()) end->inbox()->wake();
+  state.parcels.wake();
   return TRUE;
 }
 
@@ -112,9 +137,18 @@ gboolean negotiate(GstBaseSrc* element) {
   return TRUE;
 }
 
+GstCaps* get_caps(GstBaseSrc* element, GstCaps* filter) {
+  const link::Media media = state_of(element).settings.get().media;
+  Owned<GstCaps> caps = media == link::Media::video ? encoded_source_caps() : parcel_caps(media);
+  return filter != nullptr ? gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST) : caps.release();
+}
+
 gboolean query(GstBaseSrc* element, GstQuery* query) {
   if (GST_QUERY_TYPE(query) != GST_QUERY_LATENCY) return parent_class()->query(element, query);
-  gst_query_set_latency(query, TRUE, state_of(element).settings.get().latency_ms * GST_MSECOND, GST_CLOCK_TIME_NONE);
+  const ReceivingSettings settings = state_of(element).settings.get();
+  const auto inbox = gives_video(element) ? nullptr : find_inbox(GST_ELEMENT(element), settings.connection);
+  gst_query_set_latency(query, TRUE, inbox ? clock_time(inbox->latency()) : settings.latency_ms * GST_MSECOND,
+                        GST_CLOCK_TIME_NONE);
   return TRUE;
 }
 
@@ -130,18 +164,18 @@ gboolean handle_event(GstBaseSrc* element, GstEvent* event) {
   if (end && GST_EVENT_TYPE(event) == GST_EVENT_LATENCY) {
     GstClockTime latency = 0;
     gst_event_parse_latency(event, &latency);
-    end->set_playout_delay(Time(std::min<GstClockTime>(latency, 60 * GST_SECOND)));
+    end->inbox()->set_playout_delay(Time(std::min<GstClockTime>(latency, 60 * GST_SECOND)));
   }
   return parent_class()->event(element, event);
 }
 
-// The running time that was current at `time` on the link's clock, and later than the last one given.
+// The running time that is current at `time` on the link's clock, and later than the last one given.
 GstClockTime next_pts(GstPushSrc* element, Time time) {
   const GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(element));
   if (!GST_CLOCK_TIME_IS_VALID(now)) return GST_CLOCK_TIME_NONE;
-  const GstClockTime age = clock_time(std::max(link::monotonic_time() - time, Time::zero()));
+  const Time running = std::max(Time(now) + time - link::monotonic_time(), Time());
   GstClockTime& earliest = state_of(element).next_pts;
-  const GstClockTime pts = std::max(now - std::min(age, now), earliest);
+  const GstClockTime pts = std::max(clock_time(running), earliest);
   earliest = pts + GST_MSECOND / 2;
   return pts;
 }
@@ -165,14 +199,25 @@ void speak_for_downstream(GstPushSrc* element, ReceivingEnd& end, const FrameInf
   });
 }
 
+GstFlowReturn flow_without_frame(GstPushSrc* element, const link::Inbox& inbox, link::Inbox::State state) {
+  if (state == link::Inbox::State::ended) return GST_FLOW_EOS;
+  if (state != link::Inbox::State::refused) return GST_FLOW_FLUSHING;
+  TPC_ERROR(element, RESOURCE, NOT_AUTHORIZED, ("%s", inbox.cause().c_str()), (nullptr));
+  // Any other flow would add an "internal data stream error", or an end of stream.
+  return GST_FLOW_FLUSHING;
+}
+
 GstFlowReturn create(GstPushSrc* element, GstBuffer** output) {
   GstTpSrc::State& state = state_of(element);
   const std::shared_ptr<ReceivingEnd> end = state.end.get();
+  if (!end) return state.parcels.create(&element->parent, state.settings.get(), state.interrupted, output);
   bool after_drop = false;
-  while (std::optional<ReceivingEnd::Taken> taken = end->take()) {
-    auto& [frame, time] = taken->timed;
-    if (taken->after_drop) TPC_INFO(element, "downstream is too slow, so the oldest frames were dropped");
-    after_drop = after_drop || taken->after_drop;
+  while (true) {
+    link::Inbox::Taken<link::TimedFrame> taken = end->inbox()->take_frame(state.interrupted);
+    if (!taken.item) return flow_without_frame(element, *end->inbox(), taken.state);
+    auto& [frame, time] = *taken.item;
+    if (taken.after_drop) TPC_INFO(element, "downstream is too slow, so the oldest frames were dropped");
+    after_drop = after_drop || taken.after_drop;
     const auto [lost, resent] = end->with_receiver(
         [](link::Receiver& receiver) { return std::pair(receiver.packets_lost(), receiver.packets_resent()); });
     state.output.set_packets_lost(element, lost);
@@ -195,32 +240,40 @@ GstFlowReturn create(GstPushSrc* element, GstBuffer** output) {
     *output = buffer.release();
     return GST_FLOW_OK;
   }
-  return GST_FLOW_FLUSHING;
 }
 
 }  // namespace
 
 static void gst_tp_src_class_init(GstTpSrcClass* own_class) {
   ElementClass<GstTpSrc> element(
-      own_class, {"tpsrc", "TPC link receiver", "Source/Network/Video", "Receives TPC frames from a tpsink over UDP",
-                  nullptr, encoded_source_caps()});
+      own_class, {"tpsrc", "TPC link receiver", "Source/Network/Video",
+                  "Receives TPC frames, or the sound or data that go with them, from a tpsink over UDP", nullptr,
+                  with_parcel_caps(encoded_source_caps())});
   const ReceivingSettings defaults;
-  element.setting(g_param_spec_string("address", "Address", "Local address to listen on (\"::\" takes IPv6 too)",
-                                      defaults.address.c_str(), kBeforeStart),
-                  &ReceivingSettings::address);
-  GParamSpec* port = g_param_spec_int("port", "Port", "UDP port to listen on (0: a free one, which this then gives)", 0,
-                                      G_MAXUINT16, defaults.port, kBeforeStart);
-  element.property(port, get_port, ElementClass<GstTpSrc>::setter(port, &ReceivingSettings::port));
+  LinkElement<GstTpSrc>::add_properties(element);
+  element.setting(g_param_spec_enum("media", "Media", "What to put out. Audio and data come from the video's tpsrc",
+                                    media_type(), static_cast<gint>(defaults.media), kBeforeStart),
+                  &ReceivingSettings::media);
+  element.property(
+      g_param_spec_boolean("keep-listening", "Keep listening",
+                           "Wait for more after the sender's end of stream (with a URI, the default is false)", TRUE,
+                           kBeforeStart),
+      [](GObject* object, GValue* value) {
+        g_value_set_boolean(value, state_of(object).settings.get().keeps_listening());
+      },
+      [](GObject* object, const GValue* value) {
+        state_of(object).settings.change(
+            [&](ReceivingSettings& settings) { settings.keep_listening = g_value_get_boolean(value) != FALSE; });
+      });
   element.setting(
       g_param_spec_uint("latency", "Latency", "Milliseconds to wait for late packets, and of jitter to smooth out", 0,
-                        kMaxLatencyMs, defaults.latency_ms, kBeforeStart),
+                        link::kMaxLatencyMs, defaults.latency_ms, kBeforeStart),
       &ReceivingSettings::latency_ms);
   element.setting(
       g_param_spec_uint("max-format", "Maximum format",
                         "Newest format of frames to ask the sender for (0: the newest; 1: what release 1.0.0 plays)", 0,
                         G_MAXUINT8, defaults.max_format, kBeforeStart),
       &ReceivingSettings::max_format);
-  add_key_property(element);
   element.stats(
       "frames, bytes, bitrate (kbit/s, without parity), frames-cut, frames-damaged, "
       "frames-skipped, frames-repaired, packets-lost, packets-recovered, packets-resent",
@@ -231,6 +284,7 @@ static void gst_tp_src_class_init(GstTpSrcClass* own_class) {
   source_class->stop = stop;
   source_class->unlock = interrupt<true>;
   source_class->unlock_stop = interrupt<false>;
+  source_class->get_caps = get_caps;
   source_class->negotiate = negotiate;
   source_class->query = query;
   source_class->event = handle_event;

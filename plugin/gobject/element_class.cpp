@@ -35,9 +35,12 @@ void install_property(GObjectClass* object_class, guint id, GParamSpec* spec, Ge
   };
   object_class->set_property = [](GObject* object, guint /*id*/, const GValue* value, GParamSpec* of) {
     accessors_of(of).set(object, value);
-    // A secret is a property that cannot be read back.
-    if ((of->flags & G_PARAM_READABLE) != 0)
-      TPC_DEBUG(object, "%s set to %s", of->name, Owned<gchar>(g_strdup_value_contents(value)).get());
+    // Only what can be read back is logged, which is never a secret.
+    if ((of->flags & G_PARAM_READABLE) == 0) return;
+    GValue shown{};
+    accessors_of(of).get(object, g_value_init(&shown, of->value_type));
+    TPC_DEBUG(object, "%s set to %s", of->name, Owned<gchar>(g_strdup_value_contents(&shown)).get());
+    g_value_unset(&shown);
   };
   g_param_spec_set_qdata_full(spec, accessors_quark(), new Accessors{std::move(get), std::move(set)},
                               [](gpointer accessors) { delete static_cast<Accessors*>(accessors); });

@@ -5,7 +5,10 @@
 namespace tpc::gst {
 
 void LinkReporter::report(gpointer element, link::SendingEnd& end, const link::SendingSettings& settings, int version) {
-  const link::SenderStats link = end.stats();
+  const link::SenderStats link = end.stats().link;
+  if (link.data_dropped > 0)
+    setting_warnings_.post(element,
+                           "data has been dropped, since a viewer's link did not carry it within 30 s and 4 MiB");
   if (settings.max_kbps > 0 && settings.min_kbps > std::max(settings.max_kbps, link::SendingSettings().min_kbps))
     setting_warnings_.post(element, "min-bitrate has no effect above max-bitrate; raise max-bitrate");
   if (link.readable_format > 0 && version > link.readable_format) {
@@ -14,7 +17,7 @@ void LinkReporter::report(gpointer element, link::SendingEnd& end, const link::S
                            "speed-preset=ultrafast, or give tpsink raw video");
   }
   log(element, link);
-  warn_of_outage(element, end, link, settings);
+  if (settings.connection.mode == link::Mode::caller) warn_of_outage(element, end, link, settings.connection);
 }
 
 // At the level INFO, only changes of rate by a quarter or more are logged.
@@ -36,27 +39,29 @@ void LinkReporter::log(gpointer element, const link::SenderStats& link) {
 
 // Once for each outage, which lasts until the receiver is heard again.
 void LinkReporter::warn_of_outage(gpointer element, link::SendingEnd& end, const link::SenderStats& link,
-                                  const link::SendingSettings& settings) {
+                                  const link::ConnectionSettings& connection) {
   std::optional<guint64>& warned = reports_at_warning_;
   const std::string obstacle = end.send_failure();
   if (obstacle.empty() && !link.timed_out) {
     if (warned < link.reports) warned.reset();
     return;
   }
-  if (std::exchange(warned, link.reports)) return;
+  if (std::exchange(warned, link.reports) || !end.refusal().empty()) return;
   if (obstacle.empty()) {
     TPC_WARNING(element, RESOURCE, WRITE,
-                ("no answer from %s port %d, so sending at min-bitrate", settings.host.c_str(), settings.port),
+                ("no answer from %s, so %s", connection.text().c_str(),
+                 connection.passphrase ? "calling on" : "sending at min-bitrate"),
                 ("Its tpsrc is not running or not reachable, has another sender, or has another key."));
   } else {
-    TPC_WARNING(
-        element, RESOURCE, WRITE,
-        ("cannot send to %s port %d, and will keep trying: %s", settings.host.c_str(), settings.port, obstacle.c_str()),
-        (nullptr));
+    TPC_WARNING(element, RESOURCE, WRITE,
+                ("cannot send to %s, and will keep trying: %s", connection.text().c_str(), obstacle.c_str()),
+                (nullptr));
   }
 }
 
-void add_link_stats(GstStructure* stats, const link::SenderStats& link) {
+namespace {
+
+void add_figures(GstStructure* stats, const link::SenderStats& link) {
   // clang-format off
   gst_structure_set(stats,
                     "link-bitrate", G_TYPE_UINT, guint{link.link_kbps},
@@ -65,9 +70,34 @@ void add_link_stats(GstStructure* stats, const link::SenderStats& link) {
                     "packets-lost", G_TYPE_UINT64, guint64{link.packets_lost},
                     "packets-resent", G_TYPE_UINT64, guint64{link.packets_resent},
                     "frames-repaired", G_TYPE_UINT64, guint64{link.frames_repaired},
-                    "viewers", G_TYPE_UINT, link.reports > 0 && !link.timed_out ? 1U : 0U,
                     nullptr);
   // clang-format on
+}
+
+}  // namespace
+
+void add_link_stats(GstStructure* stats, const link::SendingStats& sums,
+                    const std::vector<link::ViewerStats>& viewers) {
+  add_figures(stats, sums.link);
+  gst_structure_set(stats, "viewers", G_TYPE_UINT, guint{sums.viewers}, nullptr);
+  std::vector<Owned<GstStructure>> entries;
+  for (const auto& [route, link] : viewers) {
+    entries.emplace_back(gst_structure_new("tp-viewer", "address", G_TYPE_STRING, route.host().c_str(), "port",
+                                           G_TYPE_INT, route.port(), nullptr));
+    add_figures(entries.back().get(), link);
+  }
+  add_viewer_stats(stats, entries);
+}
+
+void add_viewer_stats(GstStructure* stats, const std::vector<Owned<GstStructure>>& entries) {
+  GValue array{};
+  g_value_init(&array, GST_TYPE_ARRAY);
+  for (const Owned<GstStructure>& entry : entries) {
+    GValue value{};
+    gst_value_set_structure(g_value_init(&value, GST_TYPE_STRUCTURE), entry.get());
+    gst_value_array_append_and_take_value(&array, &value);
+  }
+  gst_structure_take_value(stats, "viewer-stats", &array);
 }
 
 }  // namespace tpc::gst

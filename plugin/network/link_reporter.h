@@ -1,6 +1,7 @@
 // What a sending element tells its user of the link: the debug log, and warnings.
 #pragma once
 
+#include "gobject/handles.h"
 #include "gobject/warnings.h"
 #include "link/io/sending_end.h"
 
@@ -14,7 +15,7 @@ class LinkReporter {
  private:
   void log(gpointer element, const link::SenderStats& link);
   void warn_of_outage(gpointer element, link::SendingEnd& end, const link::SenderStats& link,
-                      const link::SendingSettings& settings);
+                      const link::ConnectionSettings& connection);
 
   SettingWarnings setting_warnings_;
   link::SenderStats logged_;
@@ -23,6 +24,7 @@ class LinkReporter {
 };
 
 // Adds the link's figures to an element's `stats`.
-void add_link_stats(GstStructure* stats, const link::SenderStats& link);
+void add_link_stats(GstStructure* stats, const link::SendingStats& sums, const std::vector<link::ViewerStats>& viewers);
+void add_viewer_stats(GstStructure* stats, const std::vector<Owned<GstStructure>>& entries);
 
 }  // namespace tpc::gst

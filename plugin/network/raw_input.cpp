@@ -2,11 +2,12 @@
 
 #include "media/buffers.h"
 #include "media/caps.h"
+#include "network/link_elements.h"
 
 namespace tpc::gst {
 
 Owned<GstCaps> link_sink_caps() {
-  return Owned<GstCaps>(gst_caps_merge(encoded_sink_caps().release(), raw_template_caps().release()));
+  return with_parcel_caps(Owned<GstCaps>(gst_caps_merge(encoded_sink_caps().release(), raw_template_caps().release())));
 }
 
 Owned<GstCaps> link_sink_offer(GstPad* sink, GstCaps* filter) {
@@ -21,8 +22,9 @@ Owned<GstCaps> link_sink_offer(GstPad* sink, GstCaps* filter) {
     narrows = !gst_caps_is_any(upstream.get()) && gst_caps_can_intersect(upstream.get(), narrow.get()) &&
               (filter == nullptr || gst_caps_can_intersect(filter, narrow.get()));
   }
-  Owned<GstCaps> offer(narrows ? gst_caps_merge(encoded_sink_caps().release(), narrow.release())
-                               : link_sink_caps().release());
+  Owned<GstCaps> offer =
+      narrows ? with_parcel_caps(Owned<GstCaps>(gst_caps_merge(encoded_sink_caps().release(), narrow.release())))
+              : link_sink_caps();
   if (filter != nullptr) offer.reset(gst_caps_intersect_full(filter, offer.get(), GST_CAPS_INTERSECT_FIRST));
   return offer;
 }
@@ -39,8 +41,8 @@ GType link_speed_preset_type() {
   return kType;
 }
 
-RawInput::RawInput(gpointer element, Counters& counters, std::shared_ptr<link::SendingEnd> end)
-    : element_(element), counters_(counters), thread_(std::move(end), std::bind_front(&RawInput::observe, this)) {}
+RawInput::RawInput(gpointer element, Counters& counters, std::shared_ptr<link::AudienceHost> host)
+    : element_(element), counters_(counters), encoders_(std::move(host), std::bind_front(&RawInput::observe, this)) {}
 
 bool RawInput::set_caps(GstCaps* caps) {
   const std::optional<VideoFormat> format = format_from_raw_caps(caps);
@@ -56,16 +58,17 @@ bool RawInput::set_caps(GstCaps* caps) {
   return true;
 }
 
-GstFlowReturn RawInput::push(GstBuffer* buffer, GstClockTime time, const link::SendingSettings& settings) {
-  // Frames state their time from the start, so that a recording of them starts at zero.
-  if (GST_CLOCK_TIME_IS_VALID(time)) {
-    first_time_ = first_time_.value_or(time);
-    time -= std::min(time, *first_time_);
-  }
+GstClockTime RawInput::origin_for(GstClockTime time) {
+  if (GST_CLOCK_TIME_IS_VALID(time) && !first_time_) first_time_ = time;
+  return first_time_.value_or(0);
+}
+
+GstFlowReturn RawInput::push(GstBuffer* buffer, GstClockTime time, const link::LiveEncoderSettings& settings) {
+  if (GST_CLOCK_TIME_IS_VALID(time)) time -= std::min(time, origin_for(time));
   duration_ = GST_BUFFER_DURATION_IS_VALID(buffer) ? buffer->duration : nominal_duration_;
   const MappedPicture mapped(info_, buffer, GST_MAP_READ);
   const FrameOptions options{.timing = timing_of(time, buffer->duration), .fields = field_flags(buffer)};
-  const Status status = thread_.push(mapped.picture(format_), format_, options, settings);
+  const Status status = encoders_.push(mapped.picture(format_), format_, options, settings);
   if (!status.ok()) TPC_ERROR(element_, STREAM, ENCODE, ("%s", status.message()), (nullptr));
   return status.ok() && !failed_ ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
@@ -75,7 +78,7 @@ void RawInput::observe(const link::EncodedPicture& picture) {
     TPC_ERROR(element_, STREAM, ENCODE, ("%s", picture.status.message()), (nullptr));
   counters_.count({picture.sent.size, duration_, picture.sent.cut, false, clock_time(picture.timing.time)});
   if (picture.sent.size == 0) return;
-  if (std::exchange(logged_preset_, picture.preset) != picture.preset)
+  if (const auto preset = static_cast<int>(picture.preset); logged_preset_.exchange(preset) != preset)
     TPC_INFO(element_, "encoding with speed-preset=%s", name(picture.preset));
   if (picture.key_frame_reason != KeyFrameReason::none) {
     TPC_INFO(element_, "key frame of format %d: %s", picture.sent.version, name(picture.key_frame_reason));

@@ -4,12 +4,13 @@
 #include <atomic>
 
 #include "gobject/properties.h"
-#include "link/io/encoding_thread.h"
+#include "link/io/encoder_pool.h"
+#include "link/io/settings.h"
 #include "media/counters.h"
 
 namespace tpc::gst {
 
-// Raw video of every format, and encoded frames.
+// Raw video of every format, encoded frames, sound and data.
 [[nodiscard]] Owned<GstCaps> link_sink_caps();
 
 // Those caps, but of the raw formats only 8-bit 4:2:0 if the elements before `sink` can give that. A converter would
@@ -22,13 +23,16 @@ namespace tpc::gst {
 class RawInput {
  public:
   // The counters must outlive it.
-  RawInput(gpointer element, Counters& counters, std::shared_ptr<link::SendingEnd> end);
+  RawInput(gpointer element, Counters& counters, std::shared_ptr<link::AudienceHost> host);
 
   // These two post an error if they fail.
   bool set_caps(GstCaps* caps);
-  GstFlowReturn push(GstBuffer* buffer, GstClockTime time, const link::SendingSettings& settings);
+  GstFlowReturn push(GstBuffer* buffer, GstClockTime time, const link::LiveEncoderSettings& settings);
 
-  void finish() { thread_.finish(); }
+  // Frames state their time from the first, so that a recording of them starts at zero. This is that time.
+  GstClockTime origin_for(GstClockTime time);
+
+  void finish() { encoders_.finish(); }
 
  private:
   void observe(const link::EncodedPicture& picture);
@@ -41,8 +45,8 @@ class RawInput {
   std::optional<GstClockTime> first_time_;
   std::atomic<GstClockTime> duration_ = GST_CLOCK_TIME_NONE;
   std::atomic<bool> failed_ = false;
-  std::optional<SpeedPreset> logged_preset_;  // It belongs to the encoding thread.
-  link::EncodingThread thread_;
+  std::atomic<int> logged_preset_ = -1;
+  link::EncoderPool encoders_;
 };
 
 // The value of `auto`. The others are those of SpeedPreset.
@@ -52,7 +56,8 @@ GType link_speed_preset_type();
 template <class Element>
 void add_raw_input_properties(ElementClass<Element>& element) {
   using link::LiveEncoderSettings;
-  constexpr auto kEncoder = &link::SendingSettings::encoder;
+  using Settings = decltype(std::declval<Element>().state.settings.get());
+  constexpr auto kEncoder = &Settings::encoder;
   element.setting(g_param_spec_int("quality", "Quality",
                                    "For raw video: a ceiling, past which no bytes are spent however wide the link", 1,
                                    100, LiveEncoderSettings().quality, kLive),
@@ -67,12 +72,30 @@ void add_raw_input_properties(ElementClass<Element>& element) {
       },
       [](GObject* object, const GValue* value) {
         const gint number = g_value_get_enum(value);
-        reinterpret_cast<Element*>(object)->state.settings.change([&](link::SendingSettings& settings) {
+        reinterpret_cast<Element*>(object)->state.settings.change([&](Settings& settings) {
           settings.encoder.speed_preset =
               number == kAutomaticPreset ? std::nullopt : std::optional(static_cast<SpeedPreset>(number));
         });
       });
   element.setting(threads_property(), kEncoder, &LiveEncoderSettings::threads);
+}
+
+// For a sink that serves many viewers.
+template <class Element>
+void add_audience_properties(ElementClass<Element>& element) {
+  using link::AudienceLimits;
+  using Settings = decltype(std::declval<Element>().state.settings.get());
+  element.setting(
+      g_param_spec_uint("max-bitrate", "Maximum bitrate",
+                        "Greatest rate to each viewer, in kbit/s on the wire (0: no ceiling)", 0, kMaxKbps, 0, kLive),
+      &Settings::max_kbps);
+  element.setting(g_param_spec_uint("max-viewers", "Maximum viewers", "The next one to call is refused, and told why",
+                                    1, link::kMostViewers, AudienceLimits().max_viewers, kBeforeStart),
+                  &Settings::audience, &AudienceLimits::max_viewers);
+  element.setting(g_param_spec_uint("max-encoders", "Maximum encoders",
+                                    "For raw video: this many encodes at most. Further viewers share the last", 1,
+                                    link::kMostEncoders, AudienceLimits().max_encoders, kBeforeStart),
+                  &Settings::audience, &AudienceLimits::max_encoders);
 }
 
 }  // namespace tpc::gst

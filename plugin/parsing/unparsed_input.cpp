@@ -8,7 +8,9 @@ namespace {
 // Whether caps say no more than what the bytes are, as those of typefind do.
 bool names_only_the_type(GstPad* pad) {
   const Owned<GstCaps> caps(gst_pad_get_current_caps(pad));
-  return !caps || !gst_structure_has_field(gst_caps_get_structure(caps.get(), 0), "width");
+  if (!caps) return true;
+  const GstStructure* fields = gst_caps_get_structure(caps.get(), 0);
+  return g_str_has_prefix(gst_structure_get_name(fields), "video/") && !gst_structure_has_field(fields, "width");
 }
 
 // A buffer with a PTS can still be a piece of a file: filesrc stamps its first buffer if the pipeline already has a

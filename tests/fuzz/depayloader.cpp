@@ -76,11 +76,13 @@ void check(Bytes input) {
     while (const std::optional<link::ReceivedFrame> frame = depayloader.pop(now)) check_frame(*frame);
     require(depayloader.memory() <= 32 * input_size, "memory follows what arrived, not what packets claim");
 
-    receiver.receive(datagram, {.ssrc = link::sender_ssrc(datagram).value_or(0)}, now);
+    receiver.receive(datagram, now);
     while (const std::optional<link::TimedFrame> timed = receiver.pop(now)) {
       check_frame(timed->frame);
-      require(timed->time <= now && timed->time >= now - 20ms, "a frame's time lies within the latency");
+      require(timed->time <= now + 1s && timed->time >= now - 20ms, "a frame's time is near");
     }
+    while (const std::optional<link::Parcel> parcel = receiver.pop_parcel(now))
+      require(parcel->bytes.size() <= input_size, "a parcel holds only what arrived");
     while (const std::optional<Data> feedback = receiver.feedback(now)) {
       require(feedback->size() <= 512 - 14, "feedback fits the smallest MTU, with SRTCP's trailer");
     }

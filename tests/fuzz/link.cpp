@@ -93,12 +93,16 @@ void check(Bytes input) {
         require(sender.deliver(frame, *order, {now}, now).ok(), "the sender takes the frame that it ordered");
       }
     }
+    if (now % 20ms == Time()) sender.send({link::ParcelKind::mono_opus, Data(20), now, 20ms}, now);
+    if (now % 200ms == Time()) sender.send({link::ParcelKind::klv, Data(300), now}, now);
     for (link::Datagram datagram; sender.pop(now, datagram);) {
       bytes += datagram.bytes.size() + link::kNetworkOverhead;
       outward.send(datagram.bytes, input, now);
     }
-    while (const std::optional<Data> datagram = outward.receive(now)) receiver.receive(*datagram, {.ssrc = 7}, now);
+    while (const std::optional<Data> datagram = outward.receive(now)) receiver.receive(*datagram, now);
     while (const std::optional<link::TimedFrame> timed = receiver.pop(now)) show(timed->frame, decoder);
+    while (const std::optional<link::Parcel> parcel = receiver.pop_parcel(now))
+      require(parcel->bytes.size() < 100000, "parcels are bounded");
     while (std::optional<Data> feedback = receiver.feedback(now)) homeward.send(*std::move(feedback), input, now);
     while (const std::optional<Data> datagram = homeward.receive(now)) sender.receive(*datagram, now);
     require(8 * static_cast<double>(bytes) < kCeiling * (1.1 * link::seconds(now) + 0.3),

@@ -11,22 +11,24 @@ from pathlib import Path
 from typing import Iterator, Optional
 
 PUBLIC = "codec/include"
+PUBLIC_LINK = "link/include"
 # What each part may include of the others. Within a part, the table's order holds.
 MAY_USE: dict[str, set[str]] = {
-    "tools": {PUBLIC},
-    "examples": {PUBLIC},
-    "plugin": {"link", "link/io", "link/feeds", "link/congestion", "link/packets", PUBLIC},
+    "tools": {PUBLIC, PUBLIC_LINK},
+    "examples": {PUBLIC, PUBLIC_LINK},
+    "plugin": {"link", "link/io", "link/feeds", "link/parcels", "link/congestion", "link/packets", PUBLIC},
     "link": {PUBLIC, "common"},
     "codec": {"common"},
-    "common": set(),
+    "common": {PUBLIC},
 }
 # Exceptions to that order.
-MUST_NOT_USE = {PUBLIC: {"common"}}
+MUST_NOT_USE = {PUBLIC: {"common"}, PUBLIC_LINK: {"common"}}
 USE_THE_LINK = {"plugin/elements", "plugin/network"}
-SEARCHED = [PUBLIC, "codec", "plugin", "tests", "."]
+SEARCHED = [PUBLIC, PUBLIC_LINK, "codec", "plugin", "tests", "."]
 
 GSTREAMER = re.compile(r"gst/|gio/|glib")
-SYSTEM = re.compile(r"sys/socket|netinet/|poll\.h|thread$|srtp")
+SYSTEM = re.compile(r"sys/socket|poll\.h|thread$")
+CONNECTION = re.compile(r"netinet/|srtp|openssl/")
 
 
 def folder_of(path: Path) -> str:
@@ -68,6 +70,8 @@ def faults_in(root: Path, source: Path, allowed: dict[str, set[str]]) -> Iterato
             yield f"{source} includes {name}"
         if source.parts[0] == "link" and folder != "link/io" and SYSTEM.match(name):
             yield f"{source} includes {name}, which only link/io may"
+        if source.parts[0] == "link" and folder != "link/connection" and CONNECTION.match(name):
+            yield f"{source} includes {name}, which only link/connection may"
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include "link/receiver.h"
 #include "model/shaper.h"
 #include "running.h"
 
@@ -253,8 +254,8 @@ TEST(Access, TakesFeedbackOnlyFromItsDestination) {
   link::Receiver receiver(1, {});
   const auto answer_from = [&](const link::Socket& socket) {
     for (link::Incoming incoming; destination->receive(incoming);) {
-      receiver.receive(incoming.bytes, {.ssrc = link::sender_ssrc(incoming.bytes).value()}, incoming.time);
-      if (auto feedback = receiver.feedback(incoming.time)) socket.reply(*feedback, incoming.route);
+      receiver.receive(incoming.bytes, incoming.time);
+      if (auto feedback = receiver.feedback(incoming.time)) socket.send(*feedback, incoming.route);
     }
     return sender.stat("out", "round-trip-time") > 0;
   };

@@ -61,5 +61,14 @@ TEST(Log, TellsTheStoryOfALinkAndNeverItsKey) {
   lossy.relay_to(0);
 }
 
+TEST(Log, NeverHasAPassphrase) {
+  Log log;
+  const Running sender(camera() + "identity" + listening_sink("passphrase=open-sesame"));
+  const Running viewer("tpsrc uri=" + link_uri(sender.port(), "?passphrase=open-sesame") + kViewer);
+  ASSERT_TRUE(viewer.shows(1));
+  EXPECT_TRUE(log.has("tpsrc: uri set to") && log.has("is watching"));
+  EXPECT_FALSE(log.has("sesame"));
+}
+
 }  // namespace
 }  // namespace tpc::test

@@ -2,6 +2,9 @@
 link_model_dep = declare_dependency(
   link_with: static_library(
     'link_model',
+    'model/broadcast.cpp',
+    'model/crowd.cpp',
+    'model/hop.cpp',
     'model/links.cpp',
     'model/packets.cpp',
     'model/path.cpp',
@@ -15,10 +18,12 @@ link_model_dep = declare_dependency(
 
 link_tests = executable(
   'link_tests',
+  'audience_test.cpp',
   'following_test.cpp',
   'loop_test.cpp',
   'messages_test.cpp',
   'packets_test.cpp',
+  'parcels_test.cpp',
   'relay_test.cpp',
   'rules_test.cpp',
   'still_test.cpp',
@@ -27,6 +32,19 @@ link_tests = executable(
   override_options: test_options,
 )
 test('link', link_tests, protocol: 'gtest', timeout: 600)
+
+if has_link
+  connection_tests = executable(
+    'connection_tests',
+    'connection_test.cpp',
+    'model/exchange.cpp',
+    'strangers_test.cpp',
+    'uri_test.cpp',
+    dependencies: [link_model_dep, link_io_dep, gtest_main_dep],
+    override_options: test_options,
+  )
+  test('connections', connection_tests, protocol: 'gtest', timeout: 300)
+endif
 
 if not get_option('plugin')
   subdir_done()
@@ -40,6 +58,7 @@ shaper_dep = declare_dependency(
 
 play = executable('play', 'play.cpp', dependencies: pipelines_dep, override_options: test_options)
 live_sources = [
+  'calls_test.cpp',
   'live_test.cpp',
   'log_test.cpp',
   'memory_test.cpp',
@@ -48,6 +67,7 @@ live_sources = [
   'released_test.cpp',
   'running.cpp',
   'situations_test.cpp',
+  'sound_test.cpp',
   'srtp_test.cpp',
 ]
 live_programs = [plugin_library, play]

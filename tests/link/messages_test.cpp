@@ -110,26 +110,10 @@ TEST(ArrivalLog, CountsLossAcrossTheWrapButNotDisorder) {
 
 TEST(Receiver, ReportsAFillerWhateverALaterReleasePutsInIt) {
   Receiver receiver(1, 20ms);
-  EXPECT_TRUE(receiver.receive(from_hex("80600007 00000000 00000009 1fffffff 00000000 ffffffff abcdef"), {{}, 9}, 1s));
+  EXPECT_TRUE(receiver.receive(from_hex("80600007 00000000 00000009 1fffffff 00000000 ffffffff abcdef"), 1s));
   EXPECT_EQ(receiver.feedback(1s), from_hex("8bcd0005 00000001 00000009 00070001 8000 0000 00010000"
                                             "81cc0006 00000001 54504320 00000009 02020014 00000000 00000000"));
   EXPECT_FALSE(receiver.pop(2s));
-}
-
-TEST(Receiver, StaysWithOneSenderWhileItLives) {
-  const Origin first{{1}, 10};
-  const Origin second{{2}, 20};
-  Receiver receiver(1, 20ms);
-  EXPECT_TRUE(receiver.receive(filler(10, 0), first, 0s));
-  EXPECT_TRUE(receiver.feedback(0s));
-  EXPECT_FALSE(receiver.receive(filler(20, 0), second, 400ms));
-  EXPECT_FALSE(receiver.receive(filler(10, 1), {{2}, 10}, 400ms));
-  EXPECT_FALSE(receiver.receive(write_control({.goodbye = true}, 10, 10), {{2}, 10}, 400ms));
-  EXPECT_FALSE(receiver.feedback(400ms));
-  EXPECT_TRUE(receiver.receive(filler(20, 1), second, 500ms));
-  EXPECT_FALSE(receiver.receive(filler(10, 1), first, 510ms));
-  EXPECT_TRUE(receiver.receive(write_control({.goodbye = true}, 20, 20), second, 520ms));
-  EXPECT_TRUE(receiver.receive(filler(10, 2), first, 530ms));
 }
 
 // Both ends, with nothing between them.
@@ -143,7 +127,7 @@ struct Ends {
   void run_frame(Time duration) {
     must(sender.push(frame, {now}, now));
     for (const Time end = now + duration; now < end; now += 1ms) {
-      for (Datagram datagram; sender.pop(now, datagram);) receiver.receive(datagram.bytes, {{}, 5}, now);
+      for (Datagram datagram; sender.pop(now, datagram);) receiver.receive(datagram.bytes, now);
       while (auto timed = receiver.pop(now)) frames.push_back(*std::move(timed));
       while (const auto feedback = receiver.feedback(now)) sender.receive(*feedback, now);
     }
@@ -190,7 +174,7 @@ TEST(Sender, WakesAFewTimesAFrameAndSendsItsLastPacketOnTime) {
 TEST(Ends, StayTogetherBetweenRareFrames) {
   Ends ends;
   ends.run_frame(5s);
-  EXPECT_TRUE(ends.receiver.has_sender(ends.now));
+  EXPECT_GE(ends.sender.stats().packets, 50U);
   EXPECT_FALSE(ends.sender.stats().timed_out);
 }
 

@@ -1,9 +1,10 @@
 // Repairs through a relay, and a sender that is lied to. In simulated time.
 #include <gtest/gtest.h>
-#include <malloc.h>
 
 #include <random>
 
+#include "model/hop.h"
+#include "model/memory.h"
 #include "model/simulation.h"
 #include "support/streams.h"
 
@@ -22,44 +23,12 @@ const std::vector<Image>& footage() {
   return images;
 }
 
-// A sender and its receiver.
-class Hop {
- public:
-  Hop(const PathSettings& path, u32 seed) : forward(path, seed), delay_(path.delay) {}
-
-  // Returns the frames that come out by `now`.
-  Frames advance(Time now) {
-    for (link::Datagram datagram; sender.pop(now, datagram);) {
-      if (const auto passage = forward.send(datagram.bytes.size(), now))
-        outward_.emplace(passage->arrival, datagram.bytes);
-    }
-    for (; !outward_.empty() && outward_.begin()->first <= now; outward_.erase(outward_.begin()))
-      receiver.receive(outward_.begin()->second, {.ssrc = 1}, now);
-    while (std::optional<Data> feedback = receiver.feedback(now)) homeward_.emplace(now + delay_, *feedback);
-    for (; !homeward_.empty() && homeward_.begin()->first <= now; homeward_.erase(homeward_.begin()))
-      sender.receive(homeward_.begin()->second, now);
-    Frames frames;
-    while (const std::optional<link::TimedFrame> timed = receiver.pop(now)) {
-      if (!timed->frame.bytes.empty()) frames.push_back(timed->frame.bytes);
-    }
-    return frames;
-  }
-
-  link::Sender sender = must(link::Sender::create({.mtu = 512, .limits = {.least = 4e6}, .ssrc = 1}, {}));
-  link::Receiver receiver{2, 20ms};
-  Path forward;
-
- private:
-  Time delay_;
-  std::multimap<Time, Data> outward_;
-  std::multimap<Time, Data> homeward_;
-};
-
 TEST(Relay, PassesRepairsOnAndAsksForThemItself) {
   for (u32 seed = 1; seed <= 3; ++seed) {
     const PathSettings path{.delay = 20ms, .loss = 0.05, .burst = 4, .random_bursts = true};
-    Hop first(path, seed);
-    Hop second(path, seed + 10);
+    const link::SenderSettings settings{.mtu = 512, .limits = {.least = 4e6}, .ssrc = 1};
+    Hop first(path, seed, settings);
+    Hop second(path, seed + 10, settings);
     Viewing viewing({.clip = &footage(), .settings = {.quality = 95, .speed_preset = SpeedPreset::ultrafast}});
     i64 index = 0;
     for (Time now{}; now < 16s; now += 1ms) {
@@ -67,9 +36,10 @@ TEST(Relay, PassesRepairsOnAndAsksForThemItself) {
       if (now >= time_at(static_cast<int>(index))) {
         if (const auto send = viewing.film(index++, first.sender, now)) send(now);
       }
-      for (const Data& frame : first.advance(now)) must(second.sender.push(frame, {now}, now));
+      for (const auto& timed : first.advance(now).frames) must(second.sender.push(timed.frame.bytes, {now}, now));
       first.receiver.request_picture(second.sender.take_picture_request(now));
-      for (const Data& frame : second.advance(now)) viewing.show(frame, second.receiver, link::seconds(now));
+      for (const auto& timed : second.advance(now).frames)
+        viewing.show(timed.frame.bytes, second.receiver, link::seconds(now));
     }
     EXPECT_GT(first.sender.stats().frames_repaired, 10U);
     EXPECT_GT(second.sender.stats().frames_repaired, 10U);
@@ -79,11 +49,6 @@ TEST(Relay, PassesRepairsOnAndAsksForThemItself) {
               0)
         << seed;
   }
-}
-
-size_t allocated() {
-  const struct mallinfo2 heap = mallinfo2();
-  return heap.uordblks + heap.hblkhd;
 }
 
 // Each report says that nearly all packets were lost, or that all arrived at once, or something at random.

@@ -14,6 +14,12 @@ std::string link_sink(int port, const std::string& more, const std::string& name
   return " ! tpsink name=" + name + " host=127.0.0.1 port=" + std::to_string(port) + " " + more;
 }
 
+std::string listening_sink(const std::string& more) {
+  return " ! tpsink name=in mode=listener address=127.0.0.1 port=0 " + more;
+}
+
+std::string link_uri(int port, const std::string& query) { return "tpc://127.0.0.1:" + std::to_string(port) + query; }
+
 bool eventually(const std::function<bool()>& condition) {
   for (const gint64 end = g_get_monotonic_time() + 40 * G_TIME_SPAN_SECOND; g_get_monotonic_time() < end;) {
     if (condition()) return true;
@@ -47,16 +53,29 @@ bool Running::shows(guint64 count) const {
   return eventually([&] { return stat("dec", "frames") >= wanted; });
 }
 
-const std::string& Running::complaints() {
+void Running::read_bus() {
   const Owned<GstBus> bus(gst_element_get_bus(get()));
-  const auto types = static_cast<GstMessageType>(GST_MESSAGE_WARNING | GST_MESSAGE_ERROR);
-  while (const Owned<GstMessage> message{gst_bus_pop_filtered(bus.get(), types)}) {
+  while (const Owned<GstMessage> message{gst_bus_pop(bus.get())}) {
+    const GstStructure* fields = gst_message_get_structure(message.get());
+    if (message->type == GST_MESSAGE_ELEMENT) events_.emplace_back(gst_structure_get_name(fields));
+    if (message->type == GST_MESSAGE_EOS || message->type == GST_MESSAGE_ERROR)
+      events_.emplace_back(GST_MESSAGE_TYPE_NAME(message.get()));
+    if (message->type != GST_MESSAGE_WARNING && message->type != GST_MESSAGE_ERROR) continue;
     GError* error = nullptr;
-    gst_structure_get(gst_message_get_structure(message.get()), "gerror", G_TYPE_ERROR, &error, nullptr);
+    gst_structure_get(fields, "gerror", G_TYPE_ERROR, &error, nullptr);
     complaints_ += std::string(error->message) + "\n";
     g_error_free(error);
   }
+}
+
+const std::string& Running::complaints() {
+  read_bus();
   return complaints_;
+}
+
+const std::vector<std::string>& Running::events() {
+  read_bus();
+  return events_;
 }
 
 Process::Process(const std::vector<std::string>& arguments) {

@@ -17,6 +17,10 @@ std::string camera(const std::string& pattern = "ball", int width = 128);
 std::string link_source(const std::string& more = "");
 std::string link_sink(int port, const std::string& more = "", const std::string& name = "out");
 
+// A tpsink named "in" that listens on a free port, and a URI for calling that on loopback.
+std::string listening_sink(const std::string& more = "");
+std::string link_uri(int port, const std::string& query = "");
+
 // What follows a source of frames: a tpdec named "dec", and a sink named "screen".
 inline const std::string kViewer = " ! tpdec name=dec qos=false ! fakesink name=screen";
 
@@ -30,7 +34,7 @@ class Running : public Pipeline {
 
   [[nodiscard]] guint64 stat(const char* name, const char* field) const;
 
-  // Of the tpsrc named "in".
+  // Of the listener named "in".
   [[nodiscard]] int port() const;
 
   // Of the pictures at the sink named "screen". 0 before the first.
@@ -42,8 +46,14 @@ class Running : public Pipeline {
   // The texts of all warnings and errors so far.
   const std::string& complaints();
 
+  // The names of the element messages so far, and "eos" and "error" for those.
+  const std::vector<std::string>& events();
+
  private:
+  void read_bus();
+
   std::string complaints_;
+  std::vector<std::string> events_;
 };
 
 // A program of ours. It is killed when this ends.

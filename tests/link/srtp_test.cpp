@@ -1,5 +1,5 @@
 // SRTP with the rollover counter in every packet.
-#include "link/io/srtp.h"
+#include "link/connection/srtp.h"
 
 #include <gtest/gtest.h>
 
@@ -139,18 +139,23 @@ TEST(SharedKey, ReadsEitherSuiteOnceAndOnlyUnchanged) {
   }
 }
 
+link::ConnectionSettings listening() {
+  return {.mode = link::Mode::listener, .address = "127.0.0.1", .port = 0, .key = kKey};
+}
+
+link::ConnectionSettings calling(int port) { return {.host = "127.0.0.1", .port = port, .key = kKey}; }
+
 TEST(SharedKey, TheSenderLearnsThatTheReceiverReadsGcm) {
   link::OpenError error;
   const auto ignore = [](const link::Notice& /*notice*/) {};
-  const auto receiver = link::ReceivingEnd::open({.address = "127.0.0.1", .port = 0, .key = kKey}, ignore, error);
+  const auto receiver = link::ReceivingEnd::open({.connection = listening()}, ignore, error);
   ASSERT_TRUE(receiver) << error.text;
-  const auto sender =
-      link::SendingEnd::open({.host = "127.0.0.1", .port = receiver->port(), .key = kKey}, ignore, error);
+  const auto sender = link::SendingEnd::open({.connection = calling(receiver->port())}, ignore, error);
   ASSERT_TRUE(sender) << error.text;
-  must(sender->push(encode(generate(video(16, 16), Pattern::scene)), {}, {}));
-  ASSERT_TRUE(eventually([&] { return sender->stats().reads_gcm; }));
-  const u64 reports = sender->stats().reports;
-  EXPECT_TRUE(eventually([&] { return sender->stats().reports > reports + 3; }));
+  must(sender->push(encode(generate(video(16, 16), Pattern::scene)), {}));
+  ASSERT_TRUE(eventually([&] { return sender->stats().link.reads_gcm; }));
+  const u64 reports = sender->stats().link.reports;
+  EXPECT_TRUE(eventually([&] { return sender->stats().link.reports > reports + 3; }));
 }
 
 TEST(Srtp, FeedbackGoesOnUnderANewSsrcWhenItsIndexIsSpent) {
@@ -160,13 +165,13 @@ TEST(Srtp, FeedbackGoesOnUnderANewSsrcWhenItsIndexIsSpent) {
     return [&counter, part](const link::Notice& notice) { counter += mentions({notice.text}, part) ? 1 : 0; };
   };
   link::OpenError error;
-  const auto receiver = link::ReceivingEnd::open(
-      {.address = "127.0.0.1", .port = 0, .key = kKey, .most_rtcp_packets = 2}, count(renewals, "new SSRC"), error);
+  const auto receiver =
+      link::ReceivingEnd::open({.connection = listening(), .most_rtcp_packets = 2}, count(renewals, "new SSRC"), error);
   ASSERT_TRUE(receiver) << error.text;
-  const auto sender = link::SendingEnd::open({.host = "127.0.0.1", .port = receiver->port(), .key = kKey},
+  const auto sender = link::SendingEnd::open({.connection = calling(receiver->port())},
                                              count(receivers_heard, "a receiver answers"), error);
   ASSERT_TRUE(sender) << error.text;
-  must(sender->push(encode(generate(video(16, 16), Pattern::scene)), {}, {}));
+  must(sender->push(encode(generate(video(16, 16), Pattern::scene)), {}));
   EXPECT_TRUE(eventually([&] { return renewals >= 2 && receivers_heard >= 3; }));
 }
 

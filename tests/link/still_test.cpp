@@ -29,7 +29,7 @@ class Still : public testing::Test {
   void run(Time time) {
     for (const Time end = now_ + time; now_ < end; now_ += 1ms) {
       for (link::Datagram datagram; sender_->pop(now_, datagram);) {
-        if (receiver_ && !losing_) receiver_->receive(datagram.bytes, {.ssrc = 99}, now_);
+        if (receiver_ && !losing_) receiver_->receive(datagram.bytes, now_);
       }
       if (!receiver_) continue;
       while (const auto timed = receiver_->pop(now_)) received_.push_back(timed->frame.bytes);

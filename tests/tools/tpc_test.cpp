@@ -287,7 +287,7 @@ TEST_F(Tpc, ShowsProgressOnATerminalAndWritesNoVideoThere) {
 }
 
 TEST_F(Tpc, WrongArgumentsAreNamed) {
-  expect_says("tpc", 2, "encode, decode, cut and info");
+  expect_says("tpc", 2, "encode, decode, cut, info");
   expect_says("tpc encod a b", 2, "encod");
   expect_says("tpc encode in.y4m", 2, "OUT");
   expect_says("tpc encode in.y4m a --quality 101", 2, "--quality");

@@ -18,6 +18,10 @@ enum class Error {
   short_header,   // More bytes are needed before anything can be said.
   newer_version,  // Written in a format that only a later release reads.
   damaged,        // A checksum fails, or a field is impossible.
+  network,        // From here on, only the link gives them. A socket cannot be opened.
+  refused,        // The listener will not have this caller.
+  timed_out,
+  ended,  // The sender's stream has ended, and all of it has been taken.
 };
 
 class [[nodiscard]] Status {

@@ -33,6 +33,10 @@ typedef enum tpc_status {
   TPC_SHORT_HEADER = 6,  // More bytes are needed before anything can be said.
   TPC_NEWER_VERSION = 7,
   TPC_DAMAGED = 8,
+  TPC_NETWORK = 9,  // From here on, only <tpc/tpc_link.h> gives them.
+  TPC_REFUSED = 10,
+  TPC_TIMED_OUT = 11,
+  TPC_ENDED = 12,
 } tpc_status;
 
 // The cause of this thread's last failure or TPC_DECODED_DAMAGED, as a phrase. Valid for the life of the program.

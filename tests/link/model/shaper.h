@@ -26,6 +26,9 @@ class Shaper {
 
   void set_path(const PathSettings& path);
 
+  // As a NAT that has forgotten the sender: the target sees it at another port from now on, and the old one is dead.
+  void rebind();
+
  private:
   struct Held {
     Time due;
@@ -33,6 +36,7 @@ class Shaper {
   };
 
   std::optional<Time> run_once();
+  void take(link::Incoming& incoming, bool homeward);
 
   std::mutex mutex_;
   Path forward_;
@@ -40,6 +44,7 @@ class Shaper {
   Observer observer_;
   std::atomic<int> target_port_ = 0;
   std::unique_ptr<link::Socket> front_;
+  std::unique_ptr<link::Socket> rear_;  // Towards the target, once it has been rebound.
   link::Route sender_;
   std::deque<Held> outward_;
   std::deque<Held> homeward_;

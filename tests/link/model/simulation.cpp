@@ -143,7 +143,7 @@ void Simulation::advance_sender(Flow& flow) {
     const std::optional<Time> arrival = transmit(flow, datagram.bytes.size());
     if (!arrival) continue;
     events_.emplace(*arrival, [this, &flow, bytes = std::move(datagram.bytes)] {
-      flow.receiver.value().receive(bytes, {.ssrc = link::sender_ssrc(bytes).value()}, receiver_time(flow));
+      flow.receiver.value().receive(bytes, receiver_time(flow));
     });
   }
   flow.wake = sender.deadline(now_).value_or(Time::max());

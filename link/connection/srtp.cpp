@@ -1,4 +1,4 @@
-#include "link/io/srtp.h"
+#include "link/connection/srtp.h"
 
 #include <srtp2/srtp.h>
 

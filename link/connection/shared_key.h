@@ -2,7 +2,7 @@
 // AES-GCM, which takes a quarter of the time, while the receiver says that it reads that.
 #pragma once
 
-#include "link/io/srtp.h"
+#include "link/connection/srtp.h"
 
 namespace tpc::link {
 
