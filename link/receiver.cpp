@@ -21,7 +21,7 @@ Receiver::Receiver(u32 own_ssrc, Time latency)
       latency_(latency),
       reassembler_({.time = latency, .takes_repairs = true}),
       playout_(latency),
-      parcels_(latency) {
+      parcels_(latency, false) {
   state_.latency_ms = static_cast<u16>(std::min<i64>(latency / 1ms, 0xFFFF));
   set_formats(kNewestFormat, kNewestFormat);
 }
@@ -36,11 +36,12 @@ bool Receiver::receive(Bytes datagram, Time now) {
   const std::optional<Payload> payload = packet ? read_payload(packet->payload) : std::nullopt;
   if (!packet || !payload) return false;
 
-  if (std::exchange(sender_ssrc_, packet->header.ssrc) != packet->header.ssrc) {
+  if (sender_ssrc_ != packet->header.ssrc) {
     reassembler_.finish();
     arrivals_.restart();
     playout_ = Playout(latency_);
-    parcels_ = ParcelReceiver(latency_);
+    parcels_ = ParcelReceiver(latency_, sender_ssrc_.has_value());
+    sender_ssrc_ = packet->header.ssrc;
   }
   arrivals_.note(packet->header.sequence, now);
   packets_resent_ += payload->header.flags.resent && !payload->filler() ? 1 : 0;

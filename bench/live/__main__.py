@@ -17,6 +17,7 @@ from suite.video import FRAME_RATE, FULL_HD, Footage
 
 from . import standings
 from .contest import LINKS, Contestant, Score, contest, tpsink
+from .relay import FLOOD_RATE, recording, relay_load
 from .trials import ROOT, Clip, Programs, Stage, built, raw, tpc
 from .webrtc import CODECS, webrtc
 
@@ -36,9 +37,12 @@ class Live:
     def clip(self, size: tuple[int, int]) -> Clip:
         return Clip.of(self.library.clips(size)[0], self.scratch)
 
-    def simulate(self, section: str, clip: Clip, *more: str) -> list[list[str]]:
+    def small_clip(self) -> Clip:
+        return Clip.of(self.library.live_clips()[0][0], self.scratch, False)
+
+    def simulate(self, section: str, clip: Clip, *more: str, program: str = "simulate") -> list[list[str]]:
         self.progress.step(clip.path.stem)
-        return [line.split("\t") for line in self.programs.output("simulate", section, *clip.arguments(), *more)]
+        return [line.split("\t") for line in self.programs.output(program, section, *clip.arguments(), *more)]
 
 
 def against_webrtc(live: Live) -> None:
@@ -71,8 +75,7 @@ def links(live: Live) -> None:
 
 def hardship(live: Live) -> None:
     """Heavy loss, an outage, and a day on a bad link (simulated)"""
-    clip = Clip.of(live.library.live_clips()[0][0], live.scratch, False)
-    live.report.table(["raw video, 3 Mbit/s, 40 ms round trip", ""], live.simulate("hardship", clip))
+    live.report.table(["raw video, 3 Mbit/s, 40 ms round trip", ""], live.simulate("hardship", live.small_clip()))
 
 
 def full_hd(live: Live) -> None:
@@ -167,6 +170,41 @@ def viewers(live: Live) -> None:
                        for name, cost in {"an encode": encoding - reading, **costs}.items()])
 
 
+def calls(live: Live) -> None:
+    """From a call to playbin's first picture, and across a move (real time)"""
+    live.report.table(["round trip", "passphrase", "first picture, ms", "longest stop at a move, ms"],
+                      live.simulate("first", live.small_clip(), program="callers"))
+
+
+def crowd(live: Live) -> None:
+    """What one viewer costs another (simulated)"""
+    rows = [[footage.name, *row] for footage, _ in live.library.live_clips()
+            for row in live.simulate("crowd", Clip.of(footage, live.scratch, False), program="viewers")]
+    live.report.table(["clip", "the listener's input", "wide link, dB", "narrow link, dB", "a join costs, dB",
+                       "a stall", "a leave"], rows)
+
+
+def relay(live: Live) -> None:
+    """Viewers of 2 Mbit/s on one relay core (real time)"""
+    frames = recording(live.programs, live.small_clip(), 2000, live.scratch)
+    rows = []
+    for count, passphrase, flood in (200, False, False), (200, True, False), (16, True, True):
+        live.progress.step(f"{count} viewers")
+        load = relay_load(live.programs, frames, count, passphrase, flood)
+        rows.append([f"{count}" + (f", and {FLOOD_RATE:,} calls a second" if flood else ""),
+                     "yes" if passphrase else "no", f"{load.core:.0%}", f"{load.growth_kb:+}",
+                     f"{load.frame_rate:.1f}", f"{load.kbps:.0f}"])
+    live.report.table(["viewers", "passphrase", "of the core", "memory, kB", "least frames a second", "least kbit/s"],
+                      rows)
+
+
+def sound(live: Live) -> None:
+    """An hour of sound beside video (simulated)"""
+    live.report.table(["3 Mbit/s, 40 ms round trip", "clocks differ, ppm", "sound missing",
+                       "99% of pictures are within, ms", "the worst", "delay of sound, ms"],
+                      live.simulate("sound", live.small_clip(), program="viewers"))
+
+
 # A section's docstring is its heading.
 SECTIONS: dict[str, Callable[[Live], None]] = {
     "webrtc": against_webrtc,
@@ -178,6 +216,10 @@ SECTIONS: dict[str, Callable[[Live], None]] = {
     "bottleneck": bottleneck,
     "latency": latency,
     "viewers": viewers,
+    "calls": calls,
+    "crowd": crowd,
+    "relay": relay,
+    "sound": sound,
 }
 
 

@@ -1,6 +1,7 @@
 executable('simulate', 'simulate.cpp', dependencies: link_model_dep)
+executable('viewers', 'viewers.cpp', dependencies: link_model_dep)
 executable('shape', 'shape.cpp', dependencies: shaper_dep)
-foreach name : ['contestant', 'trial']
+foreach name : ['callers', 'contestant', 'trial']
   executable(
     name,
     name + '.cpp',

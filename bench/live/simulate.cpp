@@ -3,14 +3,13 @@
 //   simulate links|hardship|loss|following CLIP WIDTH HEIGHT [LINK...]
 //
 // CLIP is raw I420. Each line of output is a row of a table, with tabs between its cells.
-#include <malloc.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
 
 #include "clip.h"
 #include "model/links.h"
+#include "model/memory.h"
 #include "model/packets.h"
 #include "model/simulation.h"
 #include "support/coding.h"
@@ -175,8 +174,7 @@ void day() {
     }
     fewest_shown = std::min(fewest_shown, simulation.viewing().shown().size());
     simulation.forget_past();
-    const struct mallinfo2 heap = mallinfo2();
-    most.at(minute / 60) = std::max(most.at(minute / 60), heap.uordblks + heap.hblkhd);
+    most.at(minute / 60) = std::max(most.at(minute / 60), allocated());
   }
   std::printf("a day at 15%% loss both ways: memory in the last hour, less that in the first\t%+.0f kB\n",
               (static_cast<double>(most.back()) - static_cast<double>(most.front())) / 1000);

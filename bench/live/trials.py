@@ -106,6 +106,7 @@ class Programs:
 
 
 def built() -> Programs:
-    programs = [f"bench/live/{name}" for name in ("contestant", "shape", "simulate", "trial")]
+    names = "callers", "contestant", "shape", "simulate", "trial", "viewers"
+    programs = ["tools/tpc", *(f"bench/live/{name}" for name in names)]
     subprocess.run([ROOT / "scripts/build", "plugin/libgsttpcodec.so", *programs], stdout=2, check=True)
     return Programs(ROOT / "build")

@@ -9,9 +9,6 @@ namespace {
 using namespace std::chrono_literals;
 using Kind = Signal::Kind;
 
-// A viewer who has been silent for this long gives its place to a new one, who may be the same viewer restarted.
-constexpr Time kViewerYieldsAfter = 2s;
-
 constexpr Time kSweepInterval = 250ms;
 constexpr Time kRepeatInterval = 50ms;
 
@@ -51,6 +48,7 @@ Listener::Peer* Listener::open(Connection connection, Time now) {
 void Listener::close(u32 id, const char* cause) {
   const auto peer = peers_.find(id);
   handler().closed(peer->second.connection, cause);
+  cookies_.spend(id);
   peers_.erase(peer);
 }
 
@@ -63,6 +61,12 @@ Time Listener::advance(Time now) {
     if (now - connection.last_heard >= timeout) close(connection.id, "it has stopped answering");
   }
   return next_sweep_ = now + kSweepInterval;
+}
+
+void Listener::accept(Connection& connection) {
+  Signal signal{.kind = Kind::accept};
+  store(signal.token.data(), htonl(connection.own_ssrc));
+  send(connection, signal);
 }
 
 void Listener::refuse(const Incoming& incoming, u32 connection, Refusal refusal) {
@@ -89,10 +93,10 @@ void Listener::take_call(const Signal& call, const Incoming& incoming) {
 
   if (const auto known = peers_.find(id); known != peers_.end()) {
     Connection& connection = known->second.connection;
-    if (security() != Security::passphrase && connection.route.same_peer(route))
-      send(connection, {.kind = Kind::accept});
+    if (security() != Security::passphrase && connection.route.same_peer(route)) accept(connection);
     return;
   }
+  if (cookies_.is_spent(id)) return;
   const auto is_here = [&](const auto& entry) { return entry.second.connection.route.same_peer(route); };
   if (!has_room(now) && std::ranges::none_of(peers_, is_here)) return refuse(incoming, id, Refusal::full);
   if (security() == Security::passphrase) return handshakes_.start(call, route, settings().credentials, now);
@@ -105,32 +109,31 @@ void Listener::take_call(const Signal& call, const Incoming& incoming) {
                      .keys = sends ? settings().credentials.keys_for(ssrc) : receiver_keys_,
                      .greeting = call.receiver},
                     now);
-  if (peer != nullptr) send(peer->connection, {.kind = Kind::accept});
+  if (peer != nullptr) accept(peer->connection);
 }
 
-// A caller that sends its flight again has not got ours.
-void Listener::repeat_last_flight(const Incoming& incoming) {
-  for (auto& [id, peer] : peers_) {
-    if (peer.last_flight.empty() || incoming.time < peer.next_flight ||
-        !peer.connection.route.same_peer(incoming.route))
-      continue;
-    peer.next_flight = incoming.time + kRepeatInterval;
-    handler().transmit(peer.last_flight, peer.connection.route);
-  }
+void Listener::answer(Flight& flight, const Incoming& incoming) {
+  if (flight.ours.empty() || incoming.bytes != flight.theirs || incoming.time < flight.next_repeat) return;
+  flight.next_repeat = incoming.time + kRepeatInterval;
+  handler().transmit(flight.ours, incoming.route);
 }
 
 void Listener::take_handshake(const Incoming& incoming) {
+  if (security() != Security::passphrase) return;
+  for (auto& [id, peer] : peers_) {
+    if (!peer.last_flight.ours.empty() && peer.connection.route.same_peer(incoming.route))
+      answer(peer.last_flight, incoming);
+  }
   Handshake* handshake = handshakes_.find(incoming.route);
-  if (handshake == nullptr) return repeat_last_flight(incoming);
+  if (handshake == nullptr) return;
   Dtls& dtls = handshake->dtls;
   const u32 id = handshake->connection;
-  const bool due = dtls.receive(incoming.bytes) || incoming.time >= handshake->next_repeat;
-  Data flight = dtls.flight();
+  if (dtls.receive(incoming.bytes)) handshake->flight = {incoming.bytes, dtls.flight()};
   if (dtls.state() == Dtls::State::wrong_secret) return refuse(incoming, id, Refusal::wrong_passphrase);
-  if (dtls.state() == Dtls::State::failed || flight.empty() || !due) return;
-  handshake->next_repeat = incoming.time + kRepeatInterval;
-  if (dtls.state() == Dtls::State::under_way) return handler().transmit(flight, incoming.route);
+  if (dtls.state() == Dtls::State::under_way) answer(handshake->flight, incoming);
+  if (dtls.state() != Dtls::State::done) return;
 
+  Flight flight = std::move(handshake->flight);
   const u32 ssrc = unpredictable();
   Peer* peer = open({.id = id,
                      .own_ssrc = ssrc,
@@ -140,8 +143,7 @@ void Listener::take_handshake(const Incoming& incoming) {
                     incoming.time);
   handshakes_.remove(*handshake);
   if (peer == nullptr) return refuse(incoming, id, Refusal::full);
-  handler().transmit(flight, incoming.route);
-  peer->last_flight = std::move(flight);
+  answer(peer->last_flight = std::move(flight), incoming);
 }
 
 // Media that belongs to no connection. It is decrypted if it opens one.

@@ -22,6 +22,9 @@ constexpr Time kCallInterval = 200ms;
 constexpr Time kLongestAttempt = 3s;
 constexpr Time kWaitAfterRefusal = 1s;
 
+// A challenge shows that the listener has the connection, but not that it will reach this end again.
+constexpr Time kWaitForMove = 1s;
+
 }  // namespace
 
 void Caller::set_route(const Route& route) {
@@ -46,10 +49,19 @@ void Caller::open(u32 id, std::shared_ptr<Keys> keys, Time now) {
 }
 
 void Caller::close(const char* cause) {
+  next_attempt_ = {};
+  challenged_ = false;
   if (const std::unique_ptr<Connection> old = std::move(connection_)) handler().closed(*old, cause);
 }
 
+void Caller::probe(Connection& connection, Time now) {
+  send(connection, {.kind = Kind::probe});
+  next_probe_ = now + kProbeInterval;
+}
+
 void Caller::call(Attempt& attempt, Time now) {
+  // If the listener still has the old connection, it says so before its cookie comes.
+  if (connection_ && !attempt.cookie) probe(*connection_, now);
   send(route_, {.kind = Kind::call, .token = attempt.cookie.value_or(Token{}), .connection = attempt.id});
   if (Data flight = attempt.dtls ? attempt.dtls->flight() : Data(); !flight.empty()) handler().transmit(flight, route_);
   attempt.next_call = now + (now - attempt.started < 1s ? kFirstCallInterval : kCallInterval);
@@ -71,15 +83,15 @@ Time Caller::advance(Time now) {
 
   Time next = Time::max();
   if (connection_) {
-    if (now >= std::max(next_probe_, connection_->last_heard + kProbeAfter)) {
-      send(*connection_, {.kind = Kind::probe});
-      next_probe_ = now + kProbeInterval;
-    }
+    if (now >= std::max(next_probe_, connection_->last_heard + kProbeAfter)) probe(*connection_, now);
     next = std::max(next_probe_, connection_->last_heard + kProbeAfter);
     // The old connection stays while it calls again, in case it is only the path that has failed.
-    if (now - connection_->last_heard < kPeerSilence) return next;
+    if (now - connection_->last_heard < kPeerSilence && !attempt_) return next;
   }
-  if (attempt_ && attempt_->cookie && now - attempt_->started >= kLongestAttempt) attempt_.reset();
+  if (attempt_ && attempt_->cookie && now - attempt_->started >= kLongestAttempt) {
+    attempt_.reset();
+    return now;
+  }
   if (!attempt_ && now < next_attempt_) return std::min(next, next_attempt_);
   if (!attempt_) attempt_ = std::make_unique<Attempt>(Attempt{unpredictable(), now});
   if (now >= attempt_->next_call) call(*attempt_, now);
@@ -94,6 +106,7 @@ void Caller::take_answer(Attempt& attempt, const Signal& signal, Time now) {
     call(attempt, now);
   } else if (signal.kind == Kind::accept && attempt.cookie && security() != Security::passphrase) {
     open(attempt.id, settings().credentials.keys_for(attempt.id), now);
+    listener_ssrc_ = get_field(signal.token, 0, 4);
   } else if (signal.kind == Kind::refuse) {
     attempt_.reset();
     next_attempt_ = now + kWaitAfterRefusal;
@@ -112,15 +125,21 @@ void Caller::take_handshake(Attempt& attempt, const Incoming& incoming) {
   }
 }
 
+// An attempt that has sent its cookie goes on: the listener may have taken it in place of the old connection.
 void Caller::note_heard(Connection& connection, Time now) {
   connection.last_heard = now;
-  attempt_.reset();
+  challenged_ = false;
+  if (attempt_ && !attempt_->cookie) attempt_.reset();
 }
 
 void Caller::take_signal(Connection& connection, const Signal& signal, const Incoming& incoming) {
   if (!is_fresh(connection, signal, incoming.bytes)) return;
-  note_heard(connection, incoming.time);
+  if (signal.kind != Kind::challenge) note_heard(connection, incoming.time);
   if (signal.kind == Kind::challenge) {
+    if (!std::exchange(challenged_, true) && !(attempt_ && attempt_->cookie)) {
+      attempt_.reset();
+      next_attempt_ = incoming.time + kWaitForMove;
+    }
     connection.proven = true;
     send(connection, {.kind = Kind::response, .token = signal.token});
     if (std::exchange(last_challenge_, signal.token) != signal.token && signal.detail == 1)
@@ -143,13 +162,10 @@ void Caller::receive(Incoming& incoming) {
     } else if (attempt_ && signal->connection == attempt_->id && is_from_peer(*signal, incoming.bytes)) {
       take_answer(*attempt_, *signal, incoming.time);
     }
-  } else if (connection_) {
-    // A listener that has taken the new call sends a new stream. If its `accept` was lost, that must not revive the old
-    // connection.
-    const std::optional<u32> ssrc = sender_ssrc(incoming.bytes);
-    if (!ssrc || (attempt_ && attempt_->cookie && ssrc != listener_ssrc_)) return;
+  } else if (connection_ && sender_ssrc(incoming.bytes)) {
+    // Only fresh keys tell this connection's stream from another's.
+    if (listener_ssrc_ && sender_ssrc(incoming.bytes) != listener_ssrc_) return;
     if (connection_->keys && connection_->keys->unprotect(incoming.bytes) != Srtp::Verdict::genuine) return;
-    listener_ssrc_ = ssrc;
     note_heard(*connection_, incoming.time);
     take_packet(*connection_, incoming.bytes, incoming.time);
   }

@@ -28,6 +28,7 @@ class Caller final : public Connector {
   };
 
   [[nodiscard]] bool is_eager() const { return settings().sends_media && security() != Security::passphrase; }
+  void probe(Connection& connection, Time now);
   void call(Attempt& attempt, Time now);
   void take_answer(Attempt& attempt, const Signal& signal, Time now);
   void take_handshake(Attempt& attempt, const Incoming& incoming);
@@ -43,6 +44,7 @@ class Caller final : public Connector {
   Time next_probe_{};
   Token last_challenge_{};
   std::optional<u32> listener_ssrc_;
+  bool challenged_ = false;  // Since the listener was last heard.
   bool spent_ = false;
 };
 

@@ -9,6 +9,9 @@ namespace tpc::link {
 // A peer that is alive sends something every 100 ms. After this long, it may have been replaced.
 inline constexpr Time kPeerSilence = std::chrono::milliseconds(500);
 
+// A viewer who has been silent for this long gives its place to a new one, who may be the same viewer restarted.
+inline constexpr Time kViewerYieldsAfter = std::chrono::seconds(2);
+
 // After this long, a sender stops sending to a viewer that has called it.
 inline constexpr Time kViewerTimeout = std::chrono::seconds(5);
 

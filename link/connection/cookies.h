@@ -1,6 +1,9 @@
 // Lets a listener check that a caller gets what is sent to its address, and remember nothing until then.
 #pragma once
 
+#include <algorithm>
+#include <deque>
+
 #include "link/connection/crypto.h"
 #include "link/connection/route.h"
 
@@ -21,7 +24,16 @@ class Cookies {
            (matches(cookie(route, connection, now), given) || matches(cookie(route, connection, now - kPeriod), given));
   }
 
+  // A recording of a call must not open its connection again, in place of a later one from the same address.
+  void spend(u32 connection) {
+    if (spent_.size() == kMostSpent) spent_.pop_front();
+    spent_.push_back(connection);
+  }
+  [[nodiscard]] bool is_spent(u32 connection) const { return std::ranges::count(spent_, connection) > 0; }
+
  private:
+  static constexpr size_t kMostSpent = 1024;
+
   // A cookie holds for the period in which it was made, and for the next.
   static constexpr Time kPeriod = std::chrono::seconds(4);
 
@@ -34,6 +46,7 @@ class Cookies {
   }
 
   Data secret_;
+  std::deque<u32> spent_;
 };
 
 }  // namespace tpc::link

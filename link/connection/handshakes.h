@@ -9,13 +9,20 @@
 
 namespace tpc::link {
 
+// A caller that sends its flight again has not got the answer.
+struct Flight {
+  Data theirs{};
+  Data ours{};
+  Time next_repeat{};
+};
+
 struct Handshake {
   u32 connection;
   Route route;
   ReceiverState greeting;
   Time started;
   Dtls dtls;
-  Time next_repeat{};
+  Flight flight{};
 };
 
 class Handshakes {

@@ -1,6 +1,7 @@
 // A listener's connections: their packets, and the proof of their addresses.
 #include "link/connection/listener.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace tpc::link {
@@ -19,6 +20,7 @@ constexpr size_t kCreditForRareChallenge = 4096;
 // Someone who only copies a caller's packets can have them answered from another address too. So with keys a
 // connection moves only once its old address has missed a regular packet.
 constexpr Time kQuietBeforeMove = 120ms;
+constexpr size_t kRememberedTags = 256;
 
 constexpr size_t kMostHeldBytes = size_t{2} << 20;
 constexpr Time kStragglerTime = 1s;
@@ -73,7 +75,7 @@ void Listener::challenge(Peer& peer, const Incoming& incoming, size_t size) {
 bool Listener::note_arrival(Peer& peer, const Incoming& incoming, size_t size) {
   Connection& connection = peer.connection;
   const Time now = incoming.time;
-  peer.last_flight.clear();
+  peer.last_flight = {};
   if (!connection.route.same_peer(incoming.route)) {
     if (!connection.eager || now - peer.heard_at_route < kPeerSilence) {
       if (!connection.proven) return false;
@@ -92,16 +94,32 @@ bool Listener::note_arrival(Peer& peer, const Incoming& incoming, size_t size) {
   return true;
 }
 
+// It decrypts a packet. An original that comes after its copy is not authentic, but shows that its address is in use.
+bool Listener::is_authentic(Peer& peer, const std::optional<Signal>& signal, Incoming& incoming) const {
+  Connection& connection = peer.connection;
+  if (!connection.keys) return !signal || is_fresh(connection, *signal, incoming.bytes);
+  if (incoming.bytes.size() < sizeof(Token)) return false;
+  const auto tag = load<Token>(&*(incoming.bytes.end() - sizeof(Token)));
+  const bool authentic = signal ? is_fresh(connection, *signal, incoming.bytes)
+                                : connection.keys->unprotect(incoming.bytes) == Srtp::Verdict::genuine;
+  if (connection.route.same_peer(incoming.route)) {
+    if (!authentic && std::erase(peer.tags_elsewhere, tag) > 0) peer.heard_at_route = incoming.time;
+  } else if (authentic) {
+    if (peer.tags_elsewhere.size() == kRememberedTags) peer.tags_elsewhere.pop_front();
+    peer.tags_elsewhere.push_back(tag);
+  }
+  return authentic;
+}
+
 void Listener::take_signal(Peer& peer, const Signal& signal, const Incoming& incoming) {
   Connection& connection = peer.connection;
-  if (!is_fresh(connection, signal, incoming.bytes)) return;
   const bool at_route = connection.route.same_peer(incoming.route);
   if (signal.kind == Kind::response && peer.candidate && peer.candidate->route.same_peer(incoming.route) &&
       matches(peer.candidate->token, signal.token) &&
       (at_route || !connection.keys || incoming.time - peer.heard_at_route >= kQuietBeforeMove))
     return move(peer, incoming.route, true, incoming.time);
   if (!note_arrival(peer, incoming, incoming.bytes.size())) return;
-  if (signal.kind == Kind::probe && at_route) send(connection, {.kind = Kind::accept});
+  if (signal.kind == Kind::probe && at_route) accept(connection);
   if (take_common_signal(connection, signal)) close(connection.id, "it has left");
 }
 
@@ -115,16 +133,10 @@ void Listener::receive(Incoming& incoming) {
   const size_t size = incoming.bytes.size();
   const auto known = peers_.find(*ssrc);
   Peer* peer = known != peers_.end() ? &known->second : take_stranger(*ssrc, incoming);
-  if (peer == nullptr) return;
+  if (peer == nullptr || (known != peers_.end() && !is_authentic(*peer, signal, incoming))) return;
+  if (signal) return take_signal(*peer, *signal, incoming);
 
   Connection& connection = peer->connection;
-  const bool at_route = connection.route.same_peer(incoming.route);
-  if (signal) return take_signal(*peer, *signal, incoming);
-  if (known != peers_.end() && connection.keys) {
-    const Srtp::Verdict verdict = connection.keys->unprotect(incoming.bytes);
-    if (verdict == Srtp::Verdict::replayed && at_route) peer->heard_at_route = incoming.time;
-    if (verdict != Srtp::Verdict::genuine) return;
-  }
   if (note_arrival(*peer, incoming, size)) {
     if (take_packet(connection, incoming.bytes, incoming.time)) close(connection.id, "it has left");
   } else if (Candidate* candidate = connection.proven ? peer->candidate.get() : nullptr;

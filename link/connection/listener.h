@@ -2,6 +2,7 @@
 // until that address has answered.
 #pragma once
 
+#include <deque>
 #include <map>
 
 #include "link/connection/connector.h"
@@ -36,8 +37,8 @@ class Listener final : public Connector {
     std::unique_ptr<Candidate> candidate{};
     Route last_route{};  // Packets from before a move may still be under way.
     Time last_route_expiry{};
-    Data last_flight{};  // Of DTLS, until the caller has shown that it has it.
-    Time next_flight{};
+    Flight last_flight{};                // Of DTLS, until the caller has shown that it has it.
+    std::deque<Token> tags_elsewhere{};  // The ends of the last authentic datagrams from other addresses.
   };
 
   // In admission.cpp: how connections begin and end.
@@ -45,15 +46,17 @@ class Listener final : public Connector {
   [[nodiscard]] std::optional<Refusal> mismatch_with(const Signal& call) const;
   Peer* longest_silent(Time now);
   [[nodiscard]] bool has_room(Time now) { return peers_.size() < settings().max_connections || longest_silent(now); }
+  void accept(Connection& connection);
   void refuse(const Incoming& incoming, u32 connection, Refusal refusal);
   void take_call(const Signal& call, const Incoming& incoming);
   void take_handshake(const Incoming& incoming);
-  void repeat_last_flight(const Incoming& incoming);
+  void answer(Flight& flight, const Incoming& incoming);
   Peer* take_stranger(u32 ssrc, Incoming& incoming);
   Peer* open(Connection connection, Time now);
   void close(u32 id, const char* cause);
 
   // In listener.cpp: their packets and addresses.
+  bool is_authentic(Peer& peer, const std::optional<Signal>& signal, Incoming& incoming) const;
   void take_signal(Peer& peer, const Signal& signal, const Incoming& incoming);
   bool note_arrival(Peer& peer, const Incoming& incoming, size_t size);
   void challenge(Peer& peer, const Incoming& incoming, size_t size);

@@ -26,7 +26,7 @@ struct Signal {
   enum class Kind : u8 {
     call = 1,       // With the listener's cookie, once it has one.
     cookie = 2,     // "Call again with this."
-    accept = 3,     // The answer to such a call, and to a probe.
+    accept = 3,     // The answer to such a call, and to a probe. The token starts with the listener's SSRC.
     refuse = 4,     // `detail` is a Refusal.
     probe = 5,      // From a caller that hears nothing.
     challenge = 6,  // "Send this token back." `detail` is 1 if the caller has moved to another host.

@@ -98,6 +98,13 @@ std::string Port::refusal_text(const Route& peer, Refusal refusal) const {
   return settings_.text() + " refuses the call: " + told_to_caller(refusal, listener_sends);
 }
 
+bool Port::is_final(Refusal refusal, Time now) {
+  if (refusal != Refusal::full) return true;
+  if (const std::optional<Time> last = std::exchange(last_full_, now); !last || now - *last > kWarningInterval)
+    full_since_ = now;
+  return now - full_since_ >= kViewerYieldsAfter;
+}
+
 void Port::tell_of_refusal(const Route& peer, Refusal refusal, Time now) {
   Time& next = next_warnings_[refusal];
   if (now < next) return;

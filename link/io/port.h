@@ -43,6 +43,9 @@ class Port {
   // Notices wait here until the lock is released. Each kind of refusal is told at most every ten seconds.
   void tell(Notice notice) { notices_.push_back(std::move(notice)); }
   void tell_of_refusal(const Route& peer, Refusal refusal, Time now);
+
+  // A full listener may still hold the place of this very caller, from before a restart.
+  bool is_final(Refusal refusal, Time now);
   [[nodiscard]] std::string refusal_text(const Route& peer, Refusal refusal) const;
   std::vector<Notice> take_notices() { return std::exchange(notices_, {}); }
 
@@ -58,6 +61,8 @@ class Port {
   Incoming incoming_;
   std::vector<Notice> notices_;
   std::map<Refusal, Time> next_warnings_;
+  Time full_since_{};
+  std::optional<Time> last_full_;
 };
 
 }  // namespace tpc::link

@@ -67,7 +67,7 @@ void ReceivingEnd::ended(Connection& /*connection*/) {
 // A refusal is not authentic, so it is final only for an end that has never been connected.
 void ReceivingEnd::refused(const Route& peer, Refusal refusal, Time now) {
   last_answer_ = now;
-  if (port_->calls() && !ever_connected_ && !settings_.keeps_listening()) {
+  if (port_->calls() && !ever_connected_ && !settings_.keeps_listening() && port_->is_final(refusal, now)) {
     given_up_ = true;
     inbox_->stop(Inbox::State::refused, port_->refusal_text(peer, refusal));
   } else {

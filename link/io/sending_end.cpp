@@ -92,7 +92,9 @@ void SendingEnd::moved(Connection& connection, bool to_other_host) {
 void SendingEnd::closed(Connection& connection, const char* cause) {
   const auto outlet = outlets_.find(connection.id);
   if (outlet == outlets_.end()) return;
-  add_counters(past_, outlet->second.sender.stats());
+  SenderStats last = outlet->second.sender.stats();
+  last.data_dropped += port_->calls() && last.data_waits ? 1 : 0;
+  add_counters(past_, last);
   audience_.remove(outlet->second.sender);
   std::erase(by_age_, &outlet->second);
   outlets_.erase(outlet);
@@ -109,6 +111,7 @@ void SendingEnd::received(Connection& connection, Bytes packet, Time time) {
   Outlet& outlet = found->second;
   outlet.sender.receive(packet, time);
   outlet.deadline = {};
+  refusal_.clear();
   if (const std::optional<u32> ssrc = outlet.sender.receiver_ssrc(); std::exchange(outlet.told_receiver, ssrc) != ssrc)
     port_->tell({Notice::Kind::info, "a receiver answers, with SSRC " + std::to_string(ssrc.value_or(0))});
 }
@@ -121,7 +124,7 @@ void SendingEnd::ended(Connection& connection) {
 
 void SendingEnd::refused(const Route& peer, Refusal refusal, Time now) {
   port_->tell_of_refusal(peer, refusal, now);
-  if (!port_->calls()) return;
+  if (!port_->calls() || !port_->is_final(refusal, now)) return;
   refusal_ = port_->refusal_text(peer, refusal);
   changed_.notify_all();
 }
@@ -231,9 +234,11 @@ void SendingEnd::finish(bool announces, const std::atomic<bool>& interrupted) {
   const Time start = monotonic_time();
   ended_at_ = start;
   wake();
-  while (!interrupted && ended_at_ && !closed_ && monotonic_time() - start < kDataLifetime + kLongestDrain &&
-         !std::ranges::all_of(by_age_, &Outlet::finished))
-    changed_.wait_for(lock, kInterruptionPoll);
+  const auto waits = [&] {
+    if (by_age_.empty()) return !held_.empty() && refusal_.empty() && monotonic_time() - start < kLongestDrain;
+    return !std::ranges::all_of(by_age_, &Outlet::finished) && monotonic_time() - start < kDataLifetime + kLongestDrain;
+  };
+  while (!interrupted && ended_at_ && !closed_ && waits()) changed_.wait_for(lock, kInterruptionPoll);
 }
 
 bool SendingEnd::await_viewer(Time timeout) {

@@ -1,6 +1,7 @@
 #include "link/io/socket.h"
 
 #include <netdb.h>
+#include <netinet/udp.h>
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
@@ -23,6 +24,8 @@ constexpr int kBufferSize = 4 << 20;
 
 // A kernel timestamp older than this more likely means that the wall clock was stepped.
 constexpr Time kGreatestAge = 500ms;
+
+constexpr size_t kLargestSegmented = 65000;
 
 struct ControlBuffer {
   alignas(cmsghdr) std::array<u8, 256> bytes{};
@@ -57,13 +60,23 @@ sockaddr_in6 local_address(const Descriptor& socket) {
 }
 
 template <class Info>
-void put_control(msghdr& message, int level, int type, const Info& info) {
-  message.msg_controllen = CMSG_SPACE(sizeof info);
-  cmsghdr* header = CMSG_FIRSTHDR(&message);
+void add_control(msghdr& message, int level, int type, const Info& info) {
+  auto* header = reinterpret_cast<cmsghdr*>(static_cast<u8*>(message.msg_control) + message.msg_controllen);
+  message.msg_controllen += CMSG_SPACE(sizeof info);
   header->cmsg_level = level;
   header->cmsg_type = type;
   header->cmsg_len = CMSG_LEN(sizeof info);
   store(CMSG_DATA(header), info);
+}
+
+// How many of the first datagrams the kernel can make from one buffer: they have one size, or the last is shorter.
+size_t segments_in(std::span<const Data> datagrams) {
+  const size_t size = datagrams[0].size();
+  size_t count = 1;
+  while (count < datagrams.size() && datagrams[count - 1].size() == size && datagrams[count].size() <= size &&
+         !datagrams[count].empty() && (count + 1) * size <= kLargestSegmented)
+    ++count;
+  return count;
 }
 
 void read_control(msghdr& message, Incoming& incoming) {
@@ -130,34 +143,50 @@ std::unique_ptr<Socket> Socket::bind(const std::string& address, int port, std::
   return nullptr;
 }
 
+// A kernel before 4.18 would send a run as one long datagram.
+Socket::Socket(Descriptor socket, Descriptor alarm) : socket_(std::move(socket)), wake_fd_(std::move(alarm)) {
+  int size = 0;
+  socklen_t length = sizeof size;
+  segments_ = getsockopt(socket_.get(), SOL_UDP, UDP_SEGMENT, &size, &length) == 0;
+}
+
 int Socket::port() const { return ntohs(local_address(socket_).sin6_port); }
 
 bool Socket::is_ipv6() const { return local_address(socket_).sin6_family == AF_INET6; }
 
-int Socket::send(std::span<Data> datagrams, Route route) const {
-  assert(datagrams.size() <= kMostAtOnce);
-  ControlBuffer control;
-  msghdr common{&route.peer, route.peer_size, nullptr, 1, control.bytes.data(), 0, 0};
-  if (route.local4) {
-    put_control(common, IPPROTO_IP, IP_PKTINFO, in_pktinfo{0, route.local4->ipi_spec_dst, {}});
-  } else if (route.local6) {
-    put_control(common, IPPROTO_IPV6, IPV6_PKTINFO, in6_pktinfo{route.local6->ipi6_addr, 0});
-  }
+// Returns errno, or 0.
+int Socket::send_as_one(std::span<Data> datagrams, Route route) const {
   std::array<iovec, kMostAtOnce> parts{};
-  std::array<mmsghdr, kMostAtOnce> messages{};
-  for (size_t i = 0; i < datagrams.size(); ++i) {
-    parts.at(i) = {datagrams[i].data(), datagrams[i].size()};
-    common.msg_iov = &parts.at(i);
-    messages.at(i).msg_hdr = common;
+  for (size_t i = 0; i < datagrams.size(); ++i) parts.at(i) = {datagrams[i].data(), datagrams[i].size()};
+  ControlBuffer control;
+  msghdr message{&route.peer, route.peer_size, parts.data(), datagrams.size(), control.bytes.data(), 0, 0};
+  if (route.local4) {
+    add_control(message, IPPROTO_IP, IP_PKTINFO, in_pktinfo{0, route.local4->ipi_spec_dst, {}});
+  } else if (route.local6) {
+    add_control(message, IPPROTO_IPV6, IPV6_PKTINFO, in6_pktinfo{route.local6->ipi6_addr, 0});
   }
+  if (datagrams.size() > 1) add_control(message, SOL_UDP, UDP_SEGMENT, static_cast<u16>(datagrams[0].size()));
+  return sendmsg(socket_.get(), &message, 0) < 0 ? errno : 0;
+}
+
+// With segmentation offload, a run of datagrams goes through the network stack once. It fails on some devices, and for
+// datagrams that need fragments.
+int Socket::send(std::span<Data> datagrams, const Route& route) const {
+  assert(datagrams.size() <= kMostAtOnce);
   int failure = 0;
-  for (size_t done = 0; done < datagrams.size();) {
-    const int sent = sendmmsg(socket_.get(), &messages.at(done), datagrams.size() - done, 0);
-    // A full queue is congestion, which the receiver's reports show.
-    failure = sent < 0 && errno != EAGAIN && errno != ENOBUFS ? errno : 0;
-    done += static_cast<size_t>(std::max(sent, 1));
+  while (!datagrams.empty()) {
+    const size_t count = segments_ ? segments_in(datagrams) : 1;
+    failure = send_as_one(datagrams.first(count), route);
+    if (count > 1 && (failure == EIO || failure == EINVAL || failure == EMSGSIZE)) {
+      failure = send_as_one(datagrams.first(1), route);
+      if (failure == 0) segments_ = false;
+      datagrams = datagrams.subspan(1);
+    } else {
+      datagrams = datagrams.subspan(count);
+    }
   }
-  return failure;
+  // A full queue is congestion, which the receiver's reports show.
+  return failure == EAGAIN || failure == ENOBUFS ? 0 : failure;
 }
 
 bool Socket::receive(Incoming& incoming) {

@@ -47,7 +47,7 @@ class Socket {
   // If this machine does not have `address` yet, it both returns a socket and sets `error`.
   static std::unique_ptr<Socket> bind(const std::string& address, int port, std::string& error);
 
-  Socket(Descriptor socket, Descriptor alarm) : socket_(std::move(socket)), wake_fd_(std::move(alarm)) {}
+  Socket(Descriptor socket, Descriptor alarm);
 
   [[nodiscard]] int port() const;
   [[nodiscard]] bool is_ipv6() const;
@@ -56,7 +56,7 @@ class Socket {
   // returns the errno of the last one if the network refused that, or else 0. They leave from the address that the
   // peer has used, if the route has it, since the peer listens to no other.
   static constexpr size_t kMostAtOnce = 32;
-  int send(std::span<Data> datagrams, Route route) const;
+  int send(std::span<Data> datagrams, const Route& route) const;
   int send(Data& datagram, const Route& route) const { return send({&datagram, 1}, route); }
 
   bool receive(Incoming& incoming);
@@ -66,6 +66,9 @@ class Socket {
   void wake() const;
 
  private:
+  [[nodiscard]] int send_as_one(std::span<Data> datagrams, Route route) const;
+
+  mutable std::atomic<bool> segments_;  // The kernel can split a buffer into datagrams.
   Descriptor socket_;
   Descriptor wake_fd_;
   Data scratch_ = Data(65536);

@@ -18,6 +18,8 @@ class HeldData {
     expire(now);
   }
 
+  [[nodiscard]] bool empty() const { return held_.empty(); }
+
   template <class Send>
   void release(Time now, const Send& send) {
     expire(now);

@@ -10,6 +10,9 @@ namespace tpc::link {
 
 class IncomingParts {
  public:
+  // `after_gap`: another stream came before, which may have been cut off.
+  explicit IncomingParts(bool after_gap) : after_gap_(after_gap) {}
+
   // Returns false for a part that has come before. One that comes after it was given up is dropped, but is news.
   bool add(const Part& part, Time now);
 
@@ -46,7 +49,7 @@ class IncomingParts {
   size_t held_bytes_ = 0;
   std::deque<i64> given_up_;  // The last few.
   std::optional<Data> open_;  // A parcel whose last part has not come yet.
-  bool after_gap_ = false;
+  bool after_gap_;
 };
 
 }  // namespace tpc::link

@@ -9,7 +9,7 @@ namespace tpc::link {
 // Every call takes the same `playout`.
 class ParcelReceiver {
  public:
-  explicit ParcelReceiver(Time latency) : latency_(latency) {}
+  ParcelReceiver(Time latency, bool after_gap) : latency_(latency), sound_(after_gap), data_(after_gap) {}
 
   void push(Bytes content, Playout& playout, Time now);
 

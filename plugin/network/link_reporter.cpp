@@ -8,7 +8,7 @@ void LinkReporter::report(gpointer element, link::SendingEnd& end, const link::S
   const link::SenderStats link = end.stats().link;
   if (link.data_dropped > 0)
     setting_warnings_.post(element,
-                           "data has been dropped, since a viewer's link did not carry it within 30 s and 4 MiB");
+                           "data has been dropped, since a link did not carry it within 30 s and 4 MiB, or was cut");
   if (settings.max_kbps > 0 && settings.min_kbps > std::max(settings.max_kbps, link::SendingSettings().min_kbps))
     setting_warnings_.post(element, "min-bitrate has no effect above max-bitrate; raise max-bitrate");
   if (link.readable_format > 0 && version > link.readable_format) {

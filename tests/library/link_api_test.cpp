@@ -48,6 +48,15 @@ TEST(LinkApi, CarriesPicturesSoundAndDataAndTheirEnd) {
   EXPECT_TRUE(joined == 1 && sender.stats().frames >= 2 && receiver.stats().frames >= 2);
 }
 
+TEST(LinkApi, FinishesOnlyOnceDataFromBeforeTheHandshakeHasArrived) {
+  LinkReceiver receiver = must(LinkReceiver::open(kListener));
+  {
+    LinkSender sender = must(LinkSender::open(caller_of(receiver.port())));
+    ASSERT_TRUE(sender.send_message({MessageKind::klv, Data(3000)}).ok() && sender.finish().ok());
+  }
+  EXPECT_EQ(must(receiver.receive_data(kPatience)).bytes.size(), 3000U);
+}
+
 TEST(LinkApi, NamesWhatIsWrong) {
   const auto says = [](Status status, Error error, const char* part) {
     return status.error() == error && std::string(status.message()).find(part) != std::string::npos;

@@ -70,7 +70,7 @@ TEST_P(Connections, OpenThroughHeavyLoss) {
     const Party& caller = net.call(route_to(2, 4000), settings_for(caller_sends_, security_));
     net.run(5s);
     EXPECT_GT(std::min(listener.packets, caller.packets), 10) << seed;
-    EXPECT_TRUE(caller.refusals.empty()) << seed;
+    EXPECT_TRUE(caller.refusals.empty() && listener.refusals.empty()) << seed;
   }
 }
 
@@ -100,6 +100,21 @@ TEST_P(Connections, OutliveAnOutageWithAMoveInIt) {
   net_.run(300ms);
   EXPECT_TRUE(flows(caller, listener));
   EXPECT_EQ(listener.opens + caller.opens, 2);
+}
+
+TEST_P(Connections, AreTheSameAtBothEndsAfterAnyOutageOfTheWayBack) {
+  const Party& listener = listen();
+  const Party& caller = call();
+  std::mt19937 random(1);
+  for (Time outage = 600ms; outage < 800ms; outage += 3ms) {
+    net_.run(1s);
+    ASSERT_TRUE(flows(caller, listener) && caller.connections.at(0)->id == listener.connections.at(0)->id);
+    net_.tap = [&, end = net_.now + outage](Exchange::Datagram& datagram) {
+      return !datagram.from.same_peer(net_.listener) || (net_.now > end && random() % 2 == 0);
+    };
+    net_.run(outage + 100ms);
+    net_.tap = {};
+  }
 }
 
 TEST_P(Connections, TellTheEndOfTheStreamFromALeave) {

@@ -148,6 +148,46 @@ TEST(Strangers, CannotInjectMoveOrEndWithoutTheSecret) {
   }
 }
 
+TEST(Strangers, CannotTakeAConnectionInAStallNorHoldItAtADeadAddress) {
+  for (const Security security : {Security::key, Security::passphrase}) {
+    Exchange net;
+    const Party& listener = net.listen(settings_for(true, security));
+    Party& viewer = net.call(kCaller, settings_for(false, security));
+    net.run(1s);
+    Data old;
+    net.tap = [&, end = net.now + 400ms](Datagram& datagram) {
+      if (datagram.from.same_peer(kCaller)) net.inject({old = datagram.bytes, kStranger, net.listener}, 1ms);
+      if (datagram.to.same_peer(kStranger)) net.inject({datagram.bytes, net.listener, kCaller}, 1ms);
+      return net.now > end || !datagram.to.same_peer(kCaller);
+    };
+    net.run(1s);
+    EXPECT_EQ(listener.moves, 0);
+
+    net.tap = {};
+    viewer.address = route_to(3, 1);
+    for (Time after{}; after < 1s; after += 20ms) net.inject({old, kCaller, net.listener}, after);
+    net.run(500ms);
+    EXPECT_TRUE(listener.moves == 1 && net.now - viewer.last_packet < 50ms);
+  }
+}
+
+TEST(Strangers, CannotPlayAnotherStreamUnderTheSameKeyToACaller) {
+  Exchange net;
+  net.listen(settings_for(true, Security::key));
+  std::vector<Datagram> recording;
+  net.tap = [&](Datagram& datagram) { return !recording.emplace_back(datagram).bytes.empty(); };
+  Party& first = net.call(kCaller, settings_for(false, Security::key));
+  net.run(1s);
+  first.alive = false;
+  net.tap = {};
+  const Party& second = net.call(kCaller, settings_for(false, Security::key));
+  net.run(1s);
+  const int before = second.packets;
+  for (const Datagram& datagram : recording) net.inject(datagram, {});
+  net.run(100ms);
+  EXPECT_EQ(second.packets - before, 5);
+}
+
 // The flood answers its cookies, and stops short of a handshake.
 TEST(Strangers, WhoFloodLeaveMemoryFlatAndTheDoorOpen) {
   Exchange net;
