@@ -169,8 +169,8 @@ void add_uri(CLI::App& app, Options& options) {
 
 CLI::App& add_send(CLI::App& parent, Options& options) {
   CLI::App& app = add_command(parent, "send", "Send video live, fitted to each viewer's link",
-                              "  tpc receive tpc://:5004 out.y4m\n"
-                              "  tpc send in.y4m tpc://RECEIVER:5004");
+                              "  tpc receive 'tpc://:5004?passphrase=change-me-please' out.y4m\n"
+                              "  tpc send in.y4m 'tpc://RECEIVER:5004?passphrase=change-me-please'");
   add_input(app, options, ".y4m or .tpc");
   add_uri(app, options);
   add_max_pixels(app, options);

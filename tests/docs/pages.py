@@ -9,7 +9,7 @@ from typing import Iterator
 
 # Whatever matches this, anywhere on a page, is run or reported.
 COMMAND = re.compile(r"\s!(\s|$)|\bgst-[a-z]+-1\.0 +\S|\bff(mpeg|play|probe) +\S|rtsp_server +\S"
-                     r"|(?<![.-])\btpc +(encode|decode|cut|info)\b|^\s*tpc +(\w|--)")
+                     r"|(?<![.-])\btpc +(encode|decode|cut|info|send|receive)\b|^\s*tpc +(\w|--)")
 # Prose may name a subcommand and its flags, as in `tpc cut --without-plane K`.
 MENTION = re.compile(r"`tpc (\w+)((?: --[a-z-]+(?: [A-Z]+)?)*)`")
 

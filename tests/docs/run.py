@@ -25,6 +25,7 @@ from pages import COMMAND, Section, pages, sections
 from stand_ins import CAMERA, FRAME_BYTES, FRAMES, PORT
 
 PATIENCE_SECONDS = 60
+STARTED = re.compile("Pipeline is|Now playing|rtsp://")
 ASSIGNMENT = re.compile(r"(export )?[A-Z_]+=")
 
 
@@ -87,7 +88,9 @@ class Terminal:
                 raise Failure(f"this line among pipelines is of no known kind: {line}")
         if 1 in Counter(port for line in connected for _, port in PORT.findall(line)).values():
             raise Failure(f"a port has only one end in this block: {block}")
-        if connected:
+        if connected and all(line.startswith("tpc ") for line in connected):
+            self.run(connected, together=True)
+        elif connected:
             self.run(connected, live=True)
 
     def assign(self, line: str) -> None:
@@ -97,18 +100,20 @@ class Terminal:
     def files(self) -> set[tuple[Path, int]]:
         return {(path, path.stat().st_mtime_ns) for path in self.folder.iterdir() if path.is_file()}
 
-    def run(self, commands: list[str], live: bool) -> None:
+    def run(self, commands: list[str], live: bool = False, together: bool = False) -> None:
         before = self.files()
         with ExitStack() as owner:
             processes = []
             for command in commands:
                 processes.append(process := Process(command, self.folder, self.environment, owner))
                 if live:
-                    process.wait_until(lambda: re.search("Pipeline is|rtsp://", process.output()), "it does not start")
-                else:
+                    process.wait_until(lambda: STARTED.search(process.output()), "it does not start")
+                elif not together:
                     process.finish()
             if live:
                 self.watch(processes)
+            for process in processes if together else []:
+                process.finish()
             written = {path for path, _ in self.files() - before}
             for process in processes:
                 process.require(written.issuperset(process.screens + process.recordings), "an output is missing")

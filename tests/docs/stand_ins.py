@@ -47,6 +47,7 @@ class Network:
     def localised(self, command: str) -> str:
         command = PORT.sub(lambda port: f"{port[1]}{self.ports[port[2]]}", command)
         command = re.sub(r"\b(tpsrc|udpsrc)\b", r"\1 address=", command)
+        command = re.sub(r"(tpc://:\d+)(\??)", lambda uri: f"{uri[1]}?mode=listener{'&' if uri[2] else ''}", command)
         return re.sub(r"(\bhost=|\baddress=|(?<!file)://|rtsp_server )[\w.-]*", rf"\g<1>{LOOPBACK}", command)
 
 
@@ -54,8 +55,10 @@ def with_devices(command: str, screen_file: str) -> str:
     for device, stand_in in {
         CAMERA: f"videotestsrc is-live=true ! {VIDEO},format=YUY2",
         "autoaudiosrc": "audiotestsrc is-live=true",
+        "autoaudiosink": "fakesink sync=true",
         "autovideosink": screen(screen_file),
         "playbin": f"playbin audio-sink='fakesink sync=true' video-sink='{screen(screen_file)}'",
+        "gst-play-1.0": f"gst-play-1.0 --no-interactive --audiosink=fakesink --videosink='{screen(screen_file)}'",
         "ffplay": f"ffmpeg -f rawvideo -pix_fmt bgr0 {screen_file} -i",
     }.items():
         command = command.replace(device, stand_in)

@@ -90,4 +90,7 @@ test('live', live_tests, protocol: 'gtest', env: plugin_env, depends: live_progr
 # A sanitized plugin does not load into gst-launch-1.0.
 if get_option('b_sanitize') == 'none'
   test('network-changes', find_program('network-changes'), protocol: 'tap', env: plugin_env, depends: plugin_library, timeout: 300)
+  if get_option('tools')
+    test('behind-nat', find_program('behind-nat'), args: tpc_program, protocol: 'tap', env: plugin_env, depends: plugin_library, timeout: 300)
+  endif
 endif
