@@ -241,7 +241,8 @@ size_t count_ones(const u64* words, size_t count) {
 }
 
 const BitKernels& table() {
-  static constexpr BitKernels kKernels{gather, scatter, split_pairs, join_pairs, count_ones};
+  static constexpr BitKernels kKernels{for_encoders(gather), scatter, for_encoders(split_pairs), join_pairs,
+                                       count_ones};
   return kKernels;
 }
 

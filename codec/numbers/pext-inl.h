@@ -126,8 +126,21 @@ HWY_INLINE V16 part_nibbles(Words v, Words mask, const Nibbles& /*of_mask*/) {
 
 #else
 
+// WebAssembly shifts all lanes by one count.
+template <class V>
+HWY_INLINE V shifted_up(V v, V counts) {
+#if HWY_ARCH_WASM
+  using Lanes [[gnu::vector_size(16)]] = hn::TFromV<V>;
+  return V{std::bit_cast<v128_t>(std::bit_cast<Lanes>(v.raw) << std::bit_cast<Lanes>(counts.raw))};
+#else
+  return v << counts;
+#endif
+}
+
 // From a count in each byte, the sums over the lower half of each lane.
-HWY_INLINE V32 in_lower_16(V16 counts) { return BitCast(k32, counts + hn::ShiftRight<8>(counts)) & constant<0xFF>(k32); }
+HWY_INLINE V32 in_lower_16(V16 counts) {
+  return BitCast(k32, counts + hn::ShiftRight<8>(counts)) & constant<0xFF>(k32);
+}
 HWY_INLINE Words in_lower_32(V16 counts) { return SumsOf8(BitCast(k8, hn::ShiftLeft<32>(BitCast(kWords, counts)))); }
 
 // The factors that shift past the first, second and third nibble of each 16 bits.
@@ -154,14 +167,14 @@ HWY_INLINE Words join_nibbles(V16 v, Words /*mask*/, const Nibbles& of_mask) {
 
   const V16 counts = of_mask.entries<ones, 0>();
   const Words halves =
-      BitCast(kWords, (pairs & constant<0xFFFF>(k32)) | hn::ShiftRight<16>(pairs) << in_lower_16(counts));
-  return (halves & constant<0xFFFFFFFF>(kWords)) | hn::ShiftRight<32>(halves) << in_lower_32(counts);
+      BitCast(kWords, (pairs & constant<0xFFFF>(k32)) | shifted_up(hn::ShiftRight<16>(pairs), in_lower_16(counts)));
+  return (halves & constant<0xFFFFFFFF>(kWords)) | shifted_up(hn::ShiftRight<32>(halves), in_lower_32(counts));
 }
 
 HWY_INLINE V16 part_nibbles(Words v, Words /*mask*/, const Nibbles& of_mask) {
   const V16 counts = of_mask.entries<zeros, 0>();
-  const V32 halves = OddEven(BitCast(k32, v << in_lower_32(counts)), BitCast(k32, v));
-  const V16 first = OddEven(BitCast(k16, halves << in_lower_16(counts)), BitCast(k16, halves));
+  const V32 halves = OddEven(BitCast(k32, shifted_up(v, in_lower_32(counts))), BitCast(k32, v));
+  const V16 first = OddEven(BitCast(k16, shifted_up(halves, in_lower_16(counts))), BitCast(k16, halves));
 
   const Factors<zeros> past(of_mask);
   const V16 second = first * past.first;

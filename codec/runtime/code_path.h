@@ -14,6 +14,16 @@ struct CodePath {
   bool pext = false;  // Use BMI2's PEXT and PDEP.
 };
 
+// For an entry of a table that only encoders call. The browser's build leaves those out.
+template <class Function>
+constexpr Function for_encoders([[maybe_unused]] Function function) {
+#ifdef TPC_DECODER_ONLY
+  return nullptr;
+#else
+  return function;
+#endif
+}
+
 [[nodiscard]] const char* name(Simd simd);
 
 // The fastest path on this processor, or the one that TPC_SIMD and TPC_PEXT ask for.

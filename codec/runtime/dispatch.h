@@ -22,6 +22,10 @@
 #elif HWY_ARCH_ARM_A64
 // The name of the NEON target depends on Highway's version and on the compiler's flags.
 #define TPC_DISPATCH(simd, table, scalar_table) ((simd) == Simd::neon ? HWY_STATIC_DISPATCH(table)() : (scalar_table))
+#elif HWY_ARCH_WASM
+// The module loads only where there is SIMD, so the twins can be left out of it.
+#define TPC_DISPATCH(simd, table, scalar_table) \
+  (static_cast<void>(simd), true ? HWY_STATIC_DISPATCH(table)() : (scalar_table))
 #else
 #define TPC_DISPATCH(simd, table, scalar_table) (static_cast<void>(simd), (scalar_table))
 #endif

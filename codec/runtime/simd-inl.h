@@ -71,7 +71,11 @@ HWY_INLINE u64 bits_from_mask(D d, hn::Mask<D> mask) {
 template <class V>
 HWY_INLINE V times_q15(V v, V factor) {
   if constexpr (sizeof(hn::TFromV<V>) == 2) {
+#if HWY_ARCH_WASM
+    return V{wasm_i16x8_q15mulr_sat(v.raw, factor.raw)};
+#else
     return MulFixedPoint15(v, factor);
+#endif
   } else {
     const hn::DFromV<V> d;
     return hn::ShiftRight<15>(v) * factor + hn::ShiftRight<15>((v & Set(d, 0x7FFF)) * factor + Set(d, 0x4000));
@@ -127,6 +131,13 @@ HWY_INLINE auto byte_pair_products(V bytes, V weights) {
     return Sums{TPC_X86(maddubs_epi16)(bytes.raw, weights.raw)};
   }
 }
+#elif HWY_ARCH_WASM
+template <class V>
+HWY_INLINE auto byte_pair_products(V bytes, V weights) {
+  using Sums = hn::Vec<hn::Repartition<i16, hn::DFromV<V>>>;
+  const Sums even = Sums{bytes.raw & wasm_i16x8_splat(0xFF)} * hn::ShiftRight<8>(hn::ShiftLeft<8>(Sums{weights.raw}));
+  return even + Sums{wasm_u16x8_shr(bytes.raw, 8)} * hn::ShiftRight<8>(Sums{weights.raw});
+}
 #endif
 
 // weight × (the sum of each two neighbouring lanes), in signed lanes twice as wide.
@@ -136,6 +147,9 @@ HWY_INLINE auto weighted_pair_sums(V pairs, int weight) {
   const hn::Repartition<hwy::MakeSigned<hwy::MakeWide<T>>, hn::DFromV<V>> wide;
 #ifdef TPC_X86
   if constexpr (sizeof(T) == 1) return byte_pair_products(pairs, Set(hn::DFromV<V>(), static_cast<u8>(weight)));
+#elif HWY_ARCH_WASM
+  using Sums = decltype(Zero(wide));
+  if constexpr (sizeof(T) == 1) return Sums{wasm_u16x8_extadd_pairwise_u8x16(pairs.raw)} * Set(wide, weight);
 #endif
   const hn::RebindToUnsigned<decltype(wide)> halves;
   const auto sums = (BitCast(halves, pairs) & Set(halves, hwy::LimitsMax<T>())) +
@@ -160,6 +174,15 @@ HWY_INLINE V weighted_sum(const V (&x)[8], const i16 (&weights)[8]) {
   }
   const auto kept = [](Wide sum) HWY_ATTR { return hn::ShiftRight<16>(hn::ShiftLeft<2>(sum)); };
   return V{TPC_X86(packs_epi32)(kept(low).raw, kept(high).raw)};
+#elif HWY_ARCH_WASM
+#pragma GCC unroll 4
+  for (int i = 0; i < 8; i += 2) {
+    const Wide pair = Set(wide, weights[i + 1] * 0x10000 + static_cast<u16>(weights[i]));
+    low += Wide{wasm_i32x4_dot_i16x8(InterleaveLower(d, x[i], x[i + 1]).raw, pair.raw)};
+    high += Wide{wasm_i32x4_dot_i16x8(InterleaveUpper(d, x[i], x[i + 1]).raw, pair.raw)};
+  }
+  const auto kept = [](Wide sum) { return hn::ShiftRight<16>(hn::ShiftLeft<2>(sum)); };
+  return V{wasm_i16x8_narrow_i32x4(kept(low).raw, kept(high).raw)};
 #else
 #pragma GCC unroll 8
   for (int i = 0; i < 8; ++i) {
@@ -183,12 +206,15 @@ HWY_INLINE hn::Vec<D> narrow_interleaved(D d, Wide low, Wide high) {
   } else {
     return decltype(Zero(d)){TPC_X86(packus_epi32)(low.raw, high.raw)};
   }
+#elif HWY_ARCH_WASM
+  static_cast<void>(d);
+  return {sizeof(hn::TFromD<D>) == 1 ? wasm_u8x16_narrow_i16x8(low.raw, high.raw)
+                                     : wasm_u16x8_narrow_i32x4(low.raw, high.raw)};
 #else
   return Combine(d, DemoteTo(hn::Half<D>(), high), DemoteTo(hn::Half<D>(), low));
 #endif
 }
 
-#ifdef TPC_X86
 // x86 narrows two vectors 128 bits at a time, so their results alternate. This puts the first's before the second's.
 template <class V>
 HWY_INLINE V unmix(V mixed) {
@@ -200,7 +226,6 @@ HWY_INLINE V unmix(V mixed) {
   return mixed;
 #endif
 }
-#endif
 
 // All lanes of `low` and then all of `high`, clamped to signed lanes half as wide.
 template <class V>
@@ -209,6 +234,9 @@ HWY_INLINE auto narrow_in_order(V low, V high) {
 #ifdef TPC_X86
   return unmix(decltype(Zero(d)){sizeof(hn::TFromV<V>) == 2 ? TPC_X86(packs_epi16)(low.raw, high.raw)
                                                             : TPC_X86(packs_epi32)(low.raw, high.raw)});
+#elif HWY_ARCH_WASM
+  return decltype(Zero(d)){sizeof(hn::TFromV<V>) == 2 ? wasm_i8x16_narrow_i16x8(low.raw, high.raw)
+                                                      : wasm_i16x8_narrow_i32x4(low.raw, high.raw)};
 #else
   const hn::Half<decltype(d)> half;
   return Combine(d, DemoteTo(half, high), DemoteTo(half, low));
@@ -224,6 +252,10 @@ HWY_INLINE hn::TFromV<V> largest_lane(V v) {
   } else if constexpr (sizeof(hn::TFromV<V>) == 2) {
 #ifdef TPC_X86
     return static_cast<i16>(~_mm_cvtsi128_si32(_mm_minpos_epu16(Not(v).raw)));
+#elif HWY_ARCH_WASM
+    const hn::Repartition<i32, decltype(d)> pairs;
+    return static_cast<i16>(
+        largest_lane(Max(BitCast(pairs, v) & Set(pairs, 0xFFFF), hn::ShiftRight<16>(BitCast(pairs, v)))));
 #else
     return vmaxvq_s16(v.raw);
 #endif
@@ -245,6 +277,10 @@ HWY_INLINE auto partial_differences(V a, V b) {
     return Sums{_mm256_sad_epu8(a.raw, b.raw)};
   } else {
     return Sums{_mm_sad_epu8(a.raw, b.raw)};
+#elif HWY_ARCH_WASM
+  } else {
+    const V differences = SaturatedSub(a, b) | SaturatedSub(b, a);
+    return Sums{wasm_u32x4_extadd_pairwise_u16x8(wasm_u16x8_extadd_pairwise_u8x16(differences.raw))};
 #else
   } else {
     return Sums(vpaddlq_u16(vpaddlq_u8(vabdq_u8(a.raw, b.raw))));

@@ -1,6 +1,6 @@
 // How far SIMD kernels may go past the end that their caller states. Every kernel's slack is listed here, and nowhere
 // else. Callers leave that much room, and keep nothing in it. A kernel may read the slack and overwrite it, but its
-// results never depend on what the slack held. tests/codec/kernels_test.cpp holds each kernel to this table.
+// results never depend on what the slack held. The tests of the kernels hold each to this table.
 //
 //   kernel                                  slack
 //   BitKernels, all arrays of words         kSpareWords after each array

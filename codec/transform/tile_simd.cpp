@@ -1,4 +1,4 @@
-// The tile kernels in SIMD. Vertical passes take a column a lane, horizontal ones a block a lane.
+// The tile kernels in SIMD: their horizontal passes, which take a block a lane, and their tables.
 #include <bit>
 
 #include "transform/tile_kernels.h"
@@ -8,162 +8,12 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "transform/samples-inl.h"
+#include "transform/vertical-inl.h"
 
 #if TPC_SIMD_TARGET
 HWY_BEFORE_NAMESPACE();
 namespace tpc::HWY_NAMESPACE {
 namespace {
-
-// A vector takes kCount members of a set, which lie kSpacing apart. The first of each such group stands for them all.
-template <int kSpacing, int kCount>
-HWY_INLINE u64 firsts_of_groups(u64 set) {
-  for (int shift = kSpacing; shift < kSpacing * kCount; shift *= 2) set |= set >> shift;
-  return set & low_bits(kSpacing) * (~u64{0} / low_bits(size_t{kSpacing} * kCount));
-}
-
-template <class Samples, Dct kDct>
-struct Vertical {
-  using T = typename Samples::Lane;
-  using V = typename Samples::V;
-  using Row = WindowRow<T>;
-  static constexpr ptrdiff_t kLanes = Samples::kLanes;
-
-  static HWY_INLINE u8* at(SampleRows rows, ptrdiff_t y, ptrdiff_t x) {
-    return rows.first + x * Samples::kBytes + y * rows.stride;
-  }
-
-  template <int kCount = 8>
-  static HWY_INLINE void put(const V* column, Row* rows, ptrdiff_t x) {
-#pragma GCC unroll 8
-    for (int y = 0; y < kCount; ++y) Samples::put(column[y], rows[0] + x + y * kTileSize);
-  }
-
-  static HWY_INLINE void get(const Row* rows, ptrdiff_t x, V (&column)[8]) {
-#pragma GCC unroll 8
-    for (int y = 0; y < 8; ++y) column[y] = Samples::get(rows[0] + x + y * kTileSize);
-  }
-
-  // The first kRows rows of a row of blocks, with a row of zeros for each that is not in use. The rest are zero.
-  template <int kRows>
-  struct UsedRows {
-    const T* rows[kRows];
-
-    HWY_INLINE UsedRows(const Row* all, u8 runs) {
-      HWY_ALIGN static constexpr Row kZeros{};
-#pragma GCC unroll 8
-      for (int v = 0; v < kRows; ++v) rows[v] = (runs >> v & 1) != 0 ? all[v] : kZeros;
-    }
-
-    HWY_INLINE void transform(ptrdiff_t x, V (&column)[8]) const {
-      if constexpr (kRows == 8) {
-#pragma GCC unroll 8
-        for (int v = 0; v < 8; ++v) column[v] = Samples::get(rows[v] + x);
-        inverse<kDct>(column);
-      } else {
-        Sparse<V> sparse[8];
-#pragma GCC unroll 8
-        for (int v = 0; v < 8; ++v)
-          sparse[v] = {v < kRows ? Samples::get(rows[v % kRows] + x) : Samples::zero(), v >= kRows};
-        inverse_dct(sparse);
-#pragma GCC unroll 8
-        for (int y = 0; y < 8; ++y) column[y] = sparse[y].value;
-      }
-    }
-  };
-
-  template <bool kFiltered>
-  static void load_rows(SampleRows samples, SampleScale scale, int width, Row* rows) {
-    const Samples as(scale);
-    for (ptrdiff_t x = 0; x < width; x += kLanes) {
-      V column[8];
-#pragma GCC unroll 8
-      for (int y = 0; y < 8; ++y) column[y] = as.load(at(samples, y, x), Grey());
-      if constexpr (kFiltered) lap_edge<kPreFilter>(column);
-      put(column, rows, x);
-    }
-  }
-
-  static void load_edge(SampleRows samples, SampleScale scale, bool filtered, int width, Row* rows) {
-    filtered ? load_rows<true>(samples, scale, width, rows) : load_rows<false>(samples, scale, width, rows);
-  }
-
-  template <bool kFiltered>
-  static void store_rows(const Row* rows, SampleScale scale, int width, SampleRows samples) {
-    const Samples as(scale);
-    for (ptrdiff_t x = 0; x < width; x += kLanes) {
-      V column[8];
-      get(rows, x, column);
-      if constexpr (kFiltered) lap_edge<kPostFilter>(column);
-#pragma GCC unroll 4
-      for (int y = 0; y < 8; y += 2) as.store_two(column + y, Grey(), Grey(), at(samples, y, x), samples.stride);
-    }
-  }
-
-  static void store_edge(const Row* rows, SampleScale scale, bool filtered, int width, SampleRows samples) {
-    filtered ? store_rows<true>(rows, scale, width, samples) : store_rows<false>(rows, scale, width, samples);
-  }
-
-  // A vector at a time, since the DCT of more runs out of registers.
-  static void forward_columns(Row* rows, int width) { down_columns<kDct, false>(rows[0], kTileSize, width); }
-
-  template <int kRows>
-  static void inverse_few_columns(const Row* rows, u8 runs, int width, Row* upper, Row* lower) {
-    const UsedRows<kRows> used(rows, runs);
-    for (ptrdiff_t x = 0; x < width; x += kLanes) {
-      V column[8];
-      used.transform(x, column);
-      put<4>(column, upper, x);
-      put<4>(column + 4, lower, x);
-    }
-  }
-
-  // Most rows of blocks have only low frequencies.
-  static void inverse_columns(const Row* rows, u8 runs, int width, Row* upper, Row* lower) {
-    if constexpr (kDct == Dct::fast) {
-      if (runs < 2) return inverse_few_columns<1>(rows, runs, width, upper, lower);
-      if (runs < 8) return inverse_few_columns<3>(rows, runs, width, upper, lower);
-    }
-    inverse_few_columns<8>(rows, runs, width, upper, lower);
-  }
-
-  static void load_blocks(SampleRows samples, SampleRows prediction, SampleScale scale, Row* rows) {
-    const Samples as(scale);
-    for (ptrdiff_t x = 0; x < kTileSize; x += kLanes) {
-      V column[8];
-#pragma GCC unroll 8
-      for (int y = 0; y < 8; ++y) column[y] = as.load(at(samples, y, x), at(prediction, y, x));
-      forward<kDct>(column);
-      put(column, rows, x);
-    }
-  }
-
-  // A residual has few blocks in use. So the prediction is copied whole, and then those are written over it.
-  static void store_blocks(const Row* rows, u8 runs, u8 blocks, SampleRows prediction, SampleScale scale,
-                           SampleRows samples) {
-    const hn::ScalableTag<u8> bytes;
-#pragma GCC unroll 8
-    for (int y = 0; y < 8; ++y) {
-#pragma GCC unroll 8
-      for (size_t x = 0; x < kTileSize * Samples::kBytes; x += hn::MaxLanes(bytes))
-        StoreU(LoadU(bytes, at(prediction, y, 0) + x), bytes, at(samples, y, 0) + x);
-    }
-    const Samples as(scale);
-    const UsedRows<8> used(rows, runs);
-    constexpr int kBlocks = std::max<int>(kLanes / 8, 1);  // Of one step.
-    for (u32 rest = firsts_of_groups<1, kBlocks>(blocks); rest != 0; rest &= rest - 1) {
-      const ptrdiff_t left = 8 * std::countr_zero(rest);
-      for (ptrdiff_t x = left; x < left + 8 * kBlocks; x += kLanes) {
-        V column[8];
-        used.transform(x, column);
-#pragma GCC unroll 4
-        for (int y = 0; y < 8; y += 2) {
-          as.store_two(column + y, at(prediction, y, x), at(prediction, y + 1, x), at(samples, y, x), samples.stride);
-        }
-      }
-    }
-  }
-};
 
 template <class T, Dct kDct>
 struct Horizontal {
@@ -287,8 +137,11 @@ const TileKernels<typename Samples::Lane>& table() {
   using Down = Vertical<Samples, kDct>;
   using Along = Horizontal<typename Samples::Lane, kDct>;
   static constexpr TileKernels<typename Samples::Lane> kKernels{
-      Down::load_edge,    Down::store_edge,     Down::forward_columns, Down::inverse_columns, Down::load_blocks,
-      Down::store_blocks, Along::forward_plain, Along::inverse_plain,  Along::forward_lapped, Along::inverse_lapped};
+      for_encoders(Down::load_edge),       Down::store_edge,
+      for_encoders(Down::forward_columns), Down::inverse_columns,
+      for_encoders(Down::load_blocks),     Down::store_blocks,
+      for_encoders(Along::forward_plain),  Along::inverse_plain,
+      for_encoders(Along::forward_lapped), Along::inverse_lapped};
   return kKernels;
 }
 

@@ -41,6 +41,8 @@ HWY_INLINE auto pair_products(V a, V b) {
   } else {
     return Wide{_mm_madd_epi16(a.raw, b.raw)};
   }
+#elif HWY_ARCH_WASM
+  return Wide{wasm_i32x4_dot_i16x8(a.raw, b.raw)};
 #else
   return Wide(vpaddq_s32(vmull_s16(vget_low_s16(a.raw), vget_low_s16(b.raw)), vmull_high_s16(a.raw, b.raw)));
 #endif

@@ -16,7 +16,7 @@ namespace tpc::test {
 namespace {
 
 Data read_file(const std::string& name) {
-  std::ifstream file(std::string(STREAMS_DIR) + "/v1/" + name, std::ios::binary);
+  std::ifstream file(std::string(STREAMS_DIR) + "/" + name, std::ios::binary);
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
@@ -38,27 +38,35 @@ struct Stream {
   std::vector<u32> picture_checksums;
 };
 
-std::vector<Stream> listed_streams() {
-  const Data list = read_file("checksums.txt");
+std::vector<Stream> listed_streams(const std::string& folder) {
+  const Data list = read_file(folder + "/checksums.txt");
   std::istringstream lines(std::string(list.begin(), list.end()));
   std::vector<Stream> streams;
   for (std::string line; std::getline(lines, line);) {
     std::istringstream words(line);
     Stream& stream = streams.emplace_back();
     words >> stream.name >> std::hex >> stream.file_checksum;
+    stream.name.insert(0, folder + "/");
     stream.picture_checksums.assign(std::istream_iterator<u32>(words), {});
   }
   return streams;
 }
 
+std::vector<Stream> all_streams() {
+  std::vector<Stream> streams = listed_streams("v1");
+  for (Stream& stream : listed_streams("v2")) streams.push_back(std::move(stream));
+  return streams;
+}
+
 TEST(FrozenStreams, AreUnchanged) {
-  EXPECT_EQ(checksum(read_file("checksums.txt")), 0x4535868DU);
-  for (const Stream& stream : listed_streams())
+  EXPECT_EQ(checksum(read_file("v1/checksums.txt")), 0x4535868DU);
+  EXPECT_EQ(checksum(read_file("v2/checksums.txt")), 0x39349D55U);
+  for (const Stream& stream : all_streams())
     EXPECT_EQ(checksum(read_file(stream.name)), stream.file_checksum) << stream.name;
 }
 
 TEST(FrozenStreams, DecodeToTheirPicturesOnEveryCodePath) {
-  for (const Stream& stream : listed_streams()) {
+  for (const Stream& stream : all_streams()) {
     const Frames frames = frames_of(stream.name);
     for (const CodePath path : supported_code_paths()) {
       const ForcedPath forced(path);
@@ -71,7 +79,7 @@ TEST(FrozenStreams, DecodeToTheirPicturesOnEveryCodePath) {
 
 TEST(FrozenStreams, CoverEveryMethodSamplingDepthAndKindWholeAndCut) {
   std::set<std::tuple<Method, PixelFormat, bool, bool>> found;
-  for (const Stream& stream : listed_streams()) {
+  for (const Stream& stream : listed_streams("v1")) {
     const Frames frames = frames_of(stream.name);
     for (size_t i = 0; i < frames.size(); ++i) {
       const FrameInfo info = must(inspect(frames[i]));
@@ -93,6 +101,22 @@ TEST(FrozenStreams, CoverEveryMethodSamplingDepthAndKindWholeAndCut) {
   }
 }
 
+TEST(FrozenStreams, OfFormat2CoverEveryPixelFormatAndTheWordsOfLiveLinks) {
+  std::set<PixelFormat> formats;
+  int recalls = 0;
+  int late = 0;
+  for (const Stream& stream : listed_streams("v2")) {
+    for (const Data& frame : frames_of(stream.name)) {
+      const FrameInfo info = must(inspect(frame));
+      EXPECT_EQ(info.version, 2) << stream.name;
+      formats.insert(info.format.pixel_format);
+      recalls += info.recalls ? 1 : 0;
+      late += stream.name.ends_with("late.tpc") && info.repairable ? 1 : 0;
+    }
+  }
+  EXPECT_TRUE(formats.size() == 20 && recalls >= 3 && late > 0);
+}
+
 TEST(FrozenStreams, KeepTheirDescription) {
   VideoFormat format{.pixel_format = PixelFormat::p010, .width = 67, .height = 45, .pixel_aspect = {4, 3}};
   format.colour = {.range = Range::limited,
@@ -102,13 +126,13 @@ TEST(FrozenStreams, KeepTheirDescription) {
                    .chroma_site = kChromaLeft | kChromaTop,
                    .mastering_display = {{{35400, 14600, 8500, 39850, 6550, 2300, 15635, 16450}, 10000000, 50}},
                    .content_light = {{1000, 400}}};
-  const FrameInfo info = must(inspect(frames_of("layered-described.tpc").at(2)));
+  const FrameInfo info = must(inspect(frames_of("v1/layered-described.tpc").at(2)));
   EXPECT_TRUE(info.format == format);
   EXPECT_TRUE(info.timing == (Timing{std::chrono::milliseconds(80), std::chrono::milliseconds(40)}));
   EXPECT_EQ(info.number, 2);
   EXPECT_EQ(info.vbv_ms, 250U);
 
-  const FrameInfo fields = must(inspect(frames_of("layered-interleaved.tpc").at(0)));
+  const FrameInfo fields = must(inspect(frames_of("v1/layered-interleaved.tpc").at(0)));
   EXPECT_EQ(fields.format.interlacing, Interlacing::interleaved);
   EXPECT_EQ(fields.format.field_order, FieldOrder::top_first);
   EXPECT_TRUE(fields.format.frame_rate == (Fraction{25, 1}));

@@ -30,7 +30,8 @@ double step_for_quality(int quality) {
 }  // namespace
 
 const MethodTraits& traits() {
-  static constexpr MethodTraits kTraits{true, check, coding, step_for_quality, 1.0, make_encoder, make_decoder};
+  static constexpr MethodTraits kTraits{true,        check, coding, step_for_quality, 1.0, for_encoders(make_encoder),
+                                        make_decoder};
   return kTraits;
 }
 

@@ -105,7 +105,8 @@ void run_pass(const Pass& pass, const PassLists& lists) {
 }
 
 const PassKernels& table() {
-  static constexpr PassKernels kKernels{run_pass<Task::encode>, run_pass<Task::classify>, run_pass<Task::apply>};
+  static constexpr PassKernels kKernels{for_encoders(run_pass<Task::encode>), run_pass<Task::classify>,
+                                        run_pass<Task::apply>};
   return kKernels;
 }
 

@@ -211,7 +211,7 @@ struct Blocks {
 
 template <class T>
 const PlaneKernels<T>& table() {
-  static constexpr PlaneKernels<T> kKernels{Blocks<T>::split, Blocks<T>::rebuild};
+  static constexpr PlaneKernels<T> kKernels{for_encoders(Blocks<T>::split), Blocks<T>::rebuild};
   return kKernels;
 }
 

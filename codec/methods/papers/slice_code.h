@@ -51,7 +51,7 @@ constexpr MethodTraits traits_of(bool layers_are_planes, double relative_size) {
           .coding = coding,
           .step_for_quality = step_for_quality,
           .relative_size = relative_size,
-          .make_encoder = [](const MethodSetup& setup) { return make_encoder(setup, kMake); },
+          .make_encoder = for_encoders(+[](const MethodSetup& setup) { return make_encoder(setup, kMake); }),
           .make_decoder = [](const MethodSetup& setup) { return make_decoder(setup, kMake); },
           .flat_step = 5};
 }
