@@ -23,7 +23,9 @@ endif
 root_include = include_directories('.')
 subdir('codec')
 subdir('link')
+has_web = false
 if get_option('plugin')
+  subdir('web')
   subdir('plugin')
 endif
 if get_option('tools')

@@ -36,6 +36,8 @@ link_sources = files(
   'parcels/playout.cpp',
   'receiver.cpp',
   'sender.cpp',
+  'websocket/ack_rate.cpp',
+  'websocket/web_viewer.cpp',
 )
 link_include = include_directories('include')
 link_header_dir = meson.current_source_dir() / 'include/tpc'

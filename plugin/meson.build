@@ -7,7 +7,7 @@ if meson.get_compiler('cpp').get_id() == 'clang'
   gst_deps += declare_dependency(compile_args: '-Wno-deprecated-enum-enum-conversion')
 endif
 
-plugin_sources = files(
+element_sources = files(
   'elements/rtptpdepay.cpp',
   'elements/rtptppay.cpp',
   'elements/tpcut.cpp',
@@ -18,6 +18,10 @@ plugin_sources = files(
   'elements/tpsrc.cpp',
   'elements/tpurisrc.cpp',
   'elements/type_finder.cpp',
+  'plugin.cpp',
+)
+
+helper_sources = files(
   'gobject/element_class.cpp',
   'gobject/log.cpp',
   'media/buffers.cpp',
@@ -40,7 +44,6 @@ plugin_sources = files(
   'pipeline/nearest_format.cpp',
   'pipeline/frame_gate.cpp',
   'pipeline/topology.cpp',
-  'plugin.cpp',
 )
 
 # GStreamer looks neither under /usr/local nor in ~/.local/lib.
@@ -54,16 +57,39 @@ else
   plugin_install_dir = get_option('libdir') / 'gstreamer-1.0'
 endif
 
-plugin_library = shared_module(
-  'gsttpcodec',
-  plugin_sources,
-  cpp_args: ['-DPACKAGE="tpcodec"', '-DTPC_VERSION="@0@"'.format(meson.project_version())],
-  link_args: ['-Wl,--exclude-libs,ALL'],
-  dependencies: [tpcodec_dep, link_io_dep, gst_deps],
-  gnu_symbol_visibility: 'inlineshidden',
-  install: true,
-  install_dir: plugin_install_dir,
-)
+plugin_args = ['-DPACKAGE="tpcodec"', '-DTPC_VERSION="@0@"'.format(meson.project_version())]
+plugin_settings = {
+  'cpp_args': plugin_args,
+  'link_with': static_library(
+    'plugin_helpers',
+    helper_sources,
+    cpp_args: plugin_args,
+    dependencies: [link_io_dep, gst_deps],
+    gnu_symbol_visibility: 'inlineshidden',
+  ),
+  'link_args': ['-Wl,--exclude-libs,ALL'],
+  'gnu_symbol_visibility': 'inlineshidden',
+  'install': true,
+  'install_dir': plugin_install_dir,
+}
+plugin_library = shared_module('gsttpcodec', element_sources, dependencies: [link_io_dep, gst_deps], kwargs: plugin_settings)
+
+if has_web
+  web_plugin_library = shared_module(
+    'gsttpcodecweb',
+    'elements/tpwebsink.cpp',
+    'web/gate.cpp',
+    'web/http_server.cpp',
+    'web/metered_stream.cpp',
+    'web/web_end.cpp',
+    'web/web_socket.cpp',
+    'web_plugin.cpp',
+    web_files_source,
+    dependencies: [link_io_dep, gst_deps, soup_dep],
+    kwargs: plugin_settings,
+  )
+endif
+
 plugin_dir = meson.current_build_dir()
 plugin_include = include_directories('.')
 

@@ -68,3 +68,6 @@ endif
 
 subdir('library')
 subdir('link')
+if has_web
+  subdir('web')
+endif

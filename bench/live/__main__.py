@@ -1,6 +1,7 @@
 """Measures the live link, and writes Markdown tables. The sections in real time need a quiet machine."""
 
 import argparse
+import gzip
 import re
 import resource
 import subprocess
@@ -205,6 +206,44 @@ def sound(live: Live) -> None:
                       live.simulate("sound", live.small_clip(), program="viewers"))
 
 
+def page(live: Live) -> None:
+    """In a browser (real time)"""
+    # These need GStreamer's Python modules and a WebDriver, which no other section does.
+    from chromium import Chromium
+
+    from .browser import decoding_ms, view
+
+    programs = built("plugin/libgsttpcodecweb.so")
+    with Chromium() as browser:
+        browser.resize(*HD)
+        direct = view(programs, browser, live.clip(HD), 20).between(3, 19)
+        fall = 10
+        shaped = view(programs, browser, live.clip(HD), 20, lambda time: 8000 if time < fall else 1000)
+        after = shaped.between(fall, 19)
+        rows = [[name, f"{part.shown.mean():.0%}", f"{part.size.mean() * FRAME_RATE / 125:.0f}",
+                 *(f"{1000 * delay:.0f}" for delay in np.percentile(part.delay, [50, 95]))]
+                for name, part in (("loopback", direct), ("8 Mbit/s", shaped.between(3, fall - 1)),
+                                   ("1 Mbit/s", shaped.between(fall + 2, 19)))]
+        live.report.table(["720p30, raw", "frames shown", "kbit/s", "median delay, ms", "95th percentile"], rows)
+        late = after.delay >= 0.25
+        recovered = np.max((after.taken + after.delay)[late], initial=fall) - fall
+        live.report.text(f"After the fall from 8 to 1 Mbit/s, the last picture over 250 ms late comes at {recovered:.2f} s.")
+
+        clip, rows = live.clip(FULL_HD), []
+        frames = clip.path.stat().st_size // (FULL_HD[0] * FULL_HD[1] * 3 // 2)
+        for options in ("quality=75", "bitrate=6000 key-int-max=999", "bitrate=6000 key-int-max=999 speed-preset=veryfast",
+                        "bitrate=6000 key-int-max=999 speed-preset=medium"):
+            file = live.scratch / "timed.tpc"
+            line = (f"filesrc location={clip.path} ! rawvideoparse width={FULL_HD[0]} height={FULL_HD[1]} framerate=30/1 "
+                    f"! tpenc {options} ! filesink location={file}")
+            subprocess.run(["gst-launch-1.0", "-q", *line.split()], env=programs.environment(), check=True)
+            there, native = decoding_ms(programs, browser, file, frames)
+            rows.append([f"`{options}`", f"{there:.1f}", f"{native:.1f}", f"{there / native:.2f}"])
+        live.report.table(["1080p, `tpenc`", "in the page, ms", "`TPC_SIMD=sse4`, ms", "ratio"], rows)
+    sizes = [len(gzip.compress((programs.build / "web" / name).read_bytes())) for name in ("tpc-video.js", "tpc-decoder.wasm")]
+    live.report.text(f"Gzipped, the module has {sizes[0] / 1000:.0f} kB and the decoder {sizes[1] / 1000:.0f} kB.")
+
+
 # A section's docstring is its heading.
 SECTIONS: dict[str, Callable[[Live], None]] = {
     "webrtc": against_webrtc,
@@ -220,6 +259,7 @@ SECTIONS: dict[str, Callable[[Live], None]] = {
     "crowd": crowd,
     "relay": relay,
     "sound": sound,
+    "page": page,
 }
 
 

@@ -105,8 +105,8 @@ class Programs:
         return Trial(*frames, *packets)
 
 
-def built() -> Programs:
+def built(*more: str) -> Programs:
     names = "callers", "contestant", "shape", "simulate", "trial", "viewers"
     programs = ["tools/tpc", *(f"bench/live/{name}" for name in names)]
-    subprocess.run([ROOT / "scripts/build", "plugin/libgsttpcodec.so", *programs], stdout=2, check=True)
+    subprocess.run([ROOT / "scripts/build", "plugin/libgsttpcodec.so", *programs, *more], stdout=2, check=True)
     return Programs(ROOT / "build")

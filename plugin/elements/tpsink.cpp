@@ -84,14 +84,9 @@ gboolean interrupt(GstBaseSink* element) {
   return TRUE;
 }
 
-// A frame leaves at its own time. The pipeline's latency is for sinks that show it, and would only delay the viewer.
 gboolean send_event(GstElement* element, GstEvent* event) {
-  if (state_of(element).video->note_key_frame_request(event, state_of(element).link.end())) {
-    gst_event_unref(event);
-    return TRUE;
-  }
-  if (GST_EVENT_TYPE(event) == GST_EVENT_LATENCY) return gst_pad_push_event(GST_BASE_SINK_PAD(element), event);
-  return GST_ELEMENT_CLASS(gst_tp_sink_parent_class)->send_event(element, event);
+  const std::optional<bool> handled = state_of(element).video->take_sent_event(event, state_of(element).link.end());
+  return handled ? *handled : GST_ELEMENT_CLASS(gst_tp_sink_parent_class)->send_event(element, event);
 }
 
 gboolean set_caps(GstBaseSink* element, GstCaps* caps) {
@@ -114,11 +109,7 @@ gboolean handle_event(GstBaseSink* element, GstEvent* event) {
     state.video->finish();
     state.link.end_stream(element);
   }
-  gboolean resets_time = FALSE;
-  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) gst_event_parse_flush_stop(event, &resets_time);
-  const gboolean handled = GST_BASE_SINK_CLASS(gst_tp_sink_parent_class)->event(element, event);
-  if (resets_time && !gst_base_sink_is_async_enabled(element)) restart_running_time(GST_ELEMENT(element));
-  return handled;
+  return pass_event_keeping_time(element, event, GST_BASE_SINK_CLASS(gst_tp_sink_parent_class));
 }
 
 GstFlowReturn render(GstBaseSink* element, GstBuffer* buffer) {

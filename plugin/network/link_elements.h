@@ -13,6 +13,15 @@ namespace tpc::gst {
 inline constexpr auto kSecret =
     static_cast<GParamFlags>(int{G_PARAM_WRITABLE | G_PARAM_STATIC_STRINGS} | GST_PARAM_MUTABLE_READY);
 
+// An element with sound or data warns when it has found none with video for this long.
+inline constexpr Time kWithoutVideoWarning = std::chrono::seconds(3);
+
+// Nothing for a null string.
+[[nodiscard]] inline std::optional<std::string> text_in(const GValue* value) {
+  const gchar* text = g_value_get_string(value);
+  return text != nullptr ? std::optional<std::string>(text) : std::nullopt;
+}
+
 GType link_mode_type();
 const gchar* const* link_protocols(GType type);
 
@@ -96,11 +105,8 @@ struct LinkElement {
                                          "Without it or a key, anyone can watch or send",
                                          nullptr, kSecret),
                      {}, [](GObject* object, const GValue* value) {
-                       const gchar* text = g_value_get_string(value);
-                       state_of(object).settings.change([&](Settings& settings) {
-                         settings.connection.passphrase =
-                             text != nullptr ? std::optional<std::string>(text) : std::nullopt;
-                       });
+                       state_of(object).settings.change(
+                           [&](Settings& settings) { settings.connection.passphrase = text_in(value); });
                      });
     element.property(
         g_param_spec_boxed("key", "Key", "SRTP master key and salt, of 30 or 46 bytes, in place of a passphrase",

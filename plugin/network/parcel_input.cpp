@@ -8,6 +8,11 @@ bool are_parcels(const GstCaps* caps) {
   return gst_caps_can_intersect(caps, with_parcel_caps(Owned<GstCaps>(gst_caps_new_empty())).get());
 }
 
+bool expects_video(GstPad* sink, int port) {
+  const Owned<GstCaps> upstream(gst_pad_peer_query_caps(sink, nullptr));
+  return gst_caps_is_any(upstream.get()) ? port == 0 : !are_parcels(upstream.get());
+}
+
 std::optional<link::ParcelKind> parcel_kind_of(gpointer element, const GstCaps* caps) {
   const GstStructure* fields = gst_caps_get_structure(caps, 0);
   if (gst_structure_has_name(fields, "meta/x-klv")) return link::ParcelKind::klv;

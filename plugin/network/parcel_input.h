@@ -8,6 +8,9 @@ namespace tpc::gst {
 
 [[nodiscard]] bool are_parcels(const GstCaps* caps);
 
+// Whether a sink can tell before its caps that it gets video. One that asks for a free port is taken to.
+[[nodiscard]] bool expects_video(GstPad* sink, int port);
+
 // For such caps. It posts an error and gives nothing if they cannot be carried.
 [[nodiscard]] std::optional<link::ParcelKind> parcel_kind_of(gpointer element, const GstCaps* caps);
 

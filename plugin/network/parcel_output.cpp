@@ -1,6 +1,7 @@
 #include "network/parcel_output.h"
 
 #include "media/buffers.h"
+#include "network/link_elements.h"
 
 namespace tpc::gst {
 namespace {
@@ -9,7 +10,6 @@ using namespace std::chrono_literals;
 using link::Inbox;
 
 constexpr Time kSearchInterval = 10ms;
-constexpr Time kWithoutVideoWarning = 3s;
 
 // Its addresses are compared, never followed.
 struct Family {

@@ -37,8 +37,10 @@ GType link_speed_preset_type() {
                                     {static_cast<gint>(SpeedPreset::medium), "The slowest and smallest", "medium"},
                                     {kAutomaticPreset, "The slowest that the machine keeps up with", "auto"},
                                     {0, nullptr, nullptr}};
-  static const GType kType = g_enum_register_static("GstTpLinkSpeedPreset", kValues);
-  return kType;
+  // Each of the two plugins has this function, and whichever is loaded first registers the type.
+  constexpr const char* kName = "GstTpLinkSpeedPreset";
+  const GType known = g_type_from_name(kName);
+  return known != 0 ? known : g_enum_register_static(kName, kValues);
 }
 
 RawInput::RawInput(gpointer element, Counters& counters, std::shared_ptr<link::AudienceHost> host)

@@ -11,8 +11,6 @@ using namespace std::chrono_literals;
 // The first frame of a file would otherwise leave before the keys are there.
 constexpr Time kHandshakeWait = 500ms;
 
-constexpr Time kWithoutVideoWarning = 3s;
-
 }  // namespace
 
 bool SinkLink::start(GstBaseSink* element, const link::SendingSettings& settings) {
@@ -22,9 +20,7 @@ bool SinkLink::start(GstBaseSink* element, const link::SendingSettings& settings
     post_error(element, {link::OpenError::Kind::bad_settings, fault});
     return false;
   }
-  const Owned<GstCaps> upstream(gst_pad_peer_query_caps(element->sinkpad, nullptr));
-  const bool video = gst_caps_is_any(upstream.get()) ? settings.connection.port == 0 : !are_parcels(upstream.get());
-  return !video || carry_video(element, settings);
+  return !expects_video(element->sinkpad, settings.connection.port) || carry_video(element, settings);
 }
 
 bool SinkLink::carry_video(GstBaseSink* element, const link::SendingSettings& settings) {

@@ -45,6 +45,14 @@ bool VideoInput::note_key_frame_request(GstEvent* event, const Host& host) const
   return ours;
 }
 
+// A frame leaves at its own time. The pipeline's latency is for sinks that show it, and would only delay the viewer.
+std::optional<bool> VideoInput::take_sent_event(GstEvent* event, const Host& host) const {
+  if (GST_EVENT_TYPE(event) == GST_EVENT_LATENCY) return gst_pad_push_event(element_->sinkpad, event);
+  if (!note_key_frame_request(event, host)) return std::nullopt;
+  gst_event_unref(event);
+  return true;
+}
+
 // Lets an encoder upstream keep its base layer under the viewers' rates, and asks it for a key frame if one of them
 // did.
 void VideoInput::tell_upstream() {

@@ -39,6 +39,10 @@ class VideoInput {
   // For any thread. Returns whether it is a request for a key frame, which is ours to serve if the video is raw.
   bool note_key_frame_request(GstEvent* event, const Host& host) const;
 
+  // For any thread. Takes an event that the application has sent to the element, and returns whether it was handled; or
+  // leaves it to the base class.
+  std::optional<bool> take_sent_event(GstEvent* event, const Host& host) const;
+
  private:
   void watch_for_gap(GstBuffer* buffer);
   GstPadProbeReturn keep_if_before_segment(GstBuffer* buffer);

@@ -22,6 +22,15 @@ inline void restart_running_time(GstElement* element) {
   gst_element_post_message(element, gst_message_new_async_done(GST_OBJECT(element), GST_CLOCK_TIME_NONE));
 }
 
+// Hands the event to the sink's parent class.
+inline gboolean pass_event_keeping_time(GstBaseSink* element, GstEvent* event, const GstBaseSinkClass* parent_class) {
+  gboolean resets_time = FALSE;
+  if (GST_EVENT_TYPE(event) == GST_EVENT_FLUSH_STOP) gst_event_parse_flush_stop(event, &resets_time);
+  const gboolean handled = parent_class->event(element, event);
+  if (resets_time && !gst_base_sink_is_async_enabled(element)) restart_running_time(GST_ELEMENT(element));
+  return handled;
+}
+
 // The frame's time on the pipeline's clock, which unlike running time goes on through pauses and seeks.
 inline GstClockTime send_time(GstBaseSink* element, GstClockTime pts) {
   const GstClockTime running = element->segment.format == GST_FORMAT_TIME

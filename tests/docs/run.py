@@ -22,7 +22,7 @@ from typing import Callable
 
 import stand_ins
 from pages import COMMAND, Section, pages, sections
-from stand_ins import CAMERA, FRAME_BYTES, FRAMES, PORT
+from stand_ins import CAMERA, FRAME_BYTES, FRAMES, PORT, WEB_PORT
 
 PATIENCE_SECONDS = 60
 STARTED = re.compile("Pipeline is|Now playing|rtsp://")
@@ -86,7 +86,8 @@ class Terminal:
                 self.assign(line)
             else:
                 raise Failure(f"this line among pipelines is of no known kind: {line}")
-        if 1 in Counter(port for line in connected for _, port in PORT.findall(line)).values():
+        ends = Counter(port for line in connected for _, port in PORT.findall(line))
+        if any(count == 1 and port not in WEB_PORT.findall(" ".join(connected)) for port, count in ends.items()):
             raise Failure(f"a port has only one end in this block: {block}")
         if connected and all(line.startswith("tpc ") for line in connected):
             self.run(connected, together=True)
@@ -119,7 +120,7 @@ class Terminal:
                 process.require(written.issuperset(process.screens + process.recordings), "an output is missing")
             # Only a command that describes something may give no video.
             describes = re.match(r"tpc info|gst-inspect|gst-discoverer|ffprobe", commands[0])
-            process.require(process.output() if describes else written, "nothing comes out")
+            process.require(process.output() if describes or WEB_PORT.search(" ".join(commands)) else written, "nothing comes out")
         for path in written:
             pictures = path.read_bytes() if path.suffix == ".screen" else self.decoded(path)
             if len(pictures) < FRAMES * FRAME_BYTES or not stand_ins.are_colour_bars(pictures):
@@ -130,6 +131,9 @@ class Terminal:
         for process in processes:
             for path in process.screens:
                 process.wait_until(lambda: path.exists() and path.stat().st_size >= FRAMES * FRAME_BYTES, "no picture")
+            for port in set(WEB_PORT.findall(process.command)):
+                process.wait_until(lambda: stand_ins.page_gets_frames(int(port), self.environment.get("TOKEN", "")),
+                                   "a page would get no frames")
             for path in process.recordings:
                 process.wait_until(lambda: path.exists() and path.read_bytes().count(self.sync_word) > FRAMES,
                                    "nothing is recorded")

@@ -19,6 +19,7 @@ LOOPBACK = "127.0.0.1"
 
 # A port, and what stands before it.
 PORT = re.compile(r"(\bport=|://[\w.-]*:|rtsp_server \S+ )(\d+)")
+WEB_PORT = re.compile(r"tpwebsink [^!]*?port=(\d+)")
 CAMERA = "v4l2src"
 
 
@@ -63,6 +64,21 @@ def with_devices(command: str, screen_file: str) -> str:
     }.items():
         command = command.replace(device, stand_in)
     return command
+
+
+def page_gets_frames(port: int, token: str) -> bool:
+    """Opens the stream as the page does, and reads until a frame starts."""
+    request = (f"GET /stream?token={token} HTTP/1.1\r\nHost: {LOOPBACK}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+               "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n")
+    received = b""
+    try:
+        with socket.create_connection((LOOPBACK, port), 2) as page:
+            page.sendall(request.encode())
+            while b"\x89TPC" not in received and (more := page.recv(65536)):
+                received += more
+    except OSError:
+        pass
+    return b"\x89TPC" in received
 
 
 def make_files(folder: Path) -> None:

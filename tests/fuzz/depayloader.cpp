@@ -43,16 +43,18 @@ std::vector<Data> seeds() {
     int count = 0;
     for (Time now{}; now < 130ms; now += 1ms) {
       if (now % 33ms == Time::zero()) must(sender.push(small_frame(), {now}, now));
+      if (now % 20ms == Time::zero()) sender.send({link::ParcelKind::mono_opus, Data(4), now, 20ms}, now);
+      if (now % 50ms == Time::zero()) sender.send({link::ParcelKind::text, Data(150), now}, now);
       for (link::Datagram datagram; sender.pop(now, datagram);) {
         if (count++ % period == 0) continue;
         record(datagram.bytes);
-        receiver.receive(datagram.bytes, {}, now);
+        receiver.receive(datagram.bytes, now);
       }
       receiver.request_picture(link::PictureRequest::key_frame);
       receiver.report_rate(&sender, 50, now);
       if (const std::optional<Data> feedback = receiver.feedback(now)) record(*feedback);
     }
-    record(sender.goodbye());
+    record(link::write_control({.goodbye = true}, kSettings.ssrc, kSettings.ssrc));
   }
   return inputs;
 }

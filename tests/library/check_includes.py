@@ -16,19 +16,19 @@ PUBLIC_LINK = "link/include"
 MAY_USE: dict[str, set[str]] = {
     "tools": {PUBLIC, PUBLIC_LINK},
     "examples": {PUBLIC, PUBLIC_LINK},
-    "plugin": {"link", "link/io", "link/feeds", "link/parcels", "link/congestion", "link/packets", PUBLIC},
+    "plugin": {"link", "link/io", "link/connection", "link/websocket", "link/feeds", "link/parcels", "link/congestion", "link/packets", PUBLIC},
     "link": {PUBLIC, "common"},
     "codec": {"common"},
     "common": {PUBLIC},
 }
 # Exceptions to that order.
 MUST_NOT_USE = {PUBLIC: {"common"}, PUBLIC_LINK: {"common"}}
-USE_THE_LINK = {"plugin/elements", "plugin/network"}
+USE_THE_LINK = {"plugin/elements", "plugin/web", "plugin/network"}
 SEARCHED = [PUBLIC, PUBLIC_LINK, "codec", "plugin", "tests", "."]
 
-GSTREAMER = re.compile(r"gst/|gio/|glib")
-SYSTEM = re.compile(r"sys/socket|poll\.h|thread$")
-CONNECTION = re.compile(r"netinet/|srtp|openssl/")
+GSTREAMER = re.compile(r"gst/|gio/|glib|libsoup")
+SYSTEM = re.compile(r"sys/socket|netinet/udp|poll\.h|thread$")
+CONNECTION = re.compile(r"netinet/in|srtp|openssl/")
 
 
 def folder_of(path: Path) -> str:

@@ -28,6 +28,7 @@ link_tests = executable(
   'rules_test.cpp',
   'still_test.cpp',
   'timeline_test.cpp',
+  'web_viewer_test.cpp',
   dependencies: [link_model_dep, gtest_main_dep],
   override_options: test_options,
 )
