@@ -227,20 +227,21 @@ def page(live: Live) -> None:
         live.report.table(["720p30, raw", "frames shown", "kbit/s", "median delay, ms", "95th percentile"], rows)
         late = after.delay >= 0.25
         recovered = np.max((after.taken + after.delay)[late], initial=fall) - fall
-        live.report.text(f"After the fall from 8 to 1 Mbit/s, the last picture over 250 ms late comes at {recovered:.2f} s.")
+        live.report.text(f"After the fall, the last picture over 250 ms late comes at {recovered:.2f} s.")
 
         clip, rows = live.clip(FULL_HD), []
         frames = clip.path.stat().st_size // (FULL_HD[0] * FULL_HD[1] * 3 // 2)
-        for options in ("quality=75", "bitrate=6000 key-int-max=999", "bitrate=6000 key-int-max=999 speed-preset=veryfast",
-                        "bitrate=6000 key-int-max=999 speed-preset=medium"):
+        for options in "quality=75", *(f"bitrate=6000 key-int-max=999 speed-preset={preset}"
+                                       for preset in ("ultrafast", "veryfast", "medium")):
             file = live.scratch / "timed.tpc"
-            line = (f"filesrc location={clip.path} ! rawvideoparse width={FULL_HD[0]} height={FULL_HD[1]} framerate=30/1 "
-                    f"! tpenc {options} ! filesink location={file}")
+            line = (f"filesrc location={clip.path} ! rawvideoparse width={FULL_HD[0]} height={FULL_HD[1]} "
+                    f"framerate=30/1 ! tpenc {options} ! filesink location={file}")
             subprocess.run(["gst-launch-1.0", "-q", *line.split()], env=programs.environment(), check=True)
             there, native = decoding_ms(programs, browser, file, frames)
             rows.append([f"`{options}`", f"{there:.1f}", f"{native:.1f}", f"{there / native:.2f}"])
         live.report.table(["1080p, `tpenc`", "in the page, ms", "`TPC_SIMD=sse4`, ms", "ratio"], rows)
-    sizes = [len(gzip.compress((programs.build / "web" / name).read_bytes())) for name in ("tpc-video.js", "tpc-decoder.wasm")]
+    sizes = [len(gzip.compress((programs.build / "web" / name).read_bytes()))
+             for name in ("tpc-video.js", "tpc-decoder.wasm")]
     live.report.text(f"Gzipped, the module has {sizes[0] / 1000:.0f} kB and the decoder {sizes[1] / 1000:.0f} kB.")
 
 

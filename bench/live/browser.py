@@ -79,7 +79,10 @@ def view(programs: Programs, browser: Chromium, clip: Clip, seconds: int,
     pictures = [Gst.Buffer.new_wrapped(bytes(picture))
                 for picture in np.fromfile(clip.path, np.uint8).reshape(-1, width * height * 3 // 2)]
     began = time.time() + 3
-    browser.open(f"http://127.0.0.1:{shaping_relay(port, lambda: kbps(time.time() - began)) if kbps else port}/")
+    if kbps is not None:
+        rate = kbps
+        port = shaping_relay(port, lambda: rate(time.time() - began))
+    browser.open(f"http://127.0.0.1:{port}/")
     browser.run(RECORD)
     taken = []
     for index in range(seconds * FRAME_RATE):
@@ -89,6 +92,7 @@ def view(programs: Programs, browser: Chromium, clip: Clip, seconds: int,
         taken.append(time.time())
         pipeline.get_by_name("camera").emit("push-buffer", buffer)
     seen = np.array(browser.run("return seen;"))
+    browser.open("about:blank")
     pipeline.set_state(Gst.State.NULL)
 
     indices = np.round(seen[:, 1] * FRAME_RATE)
@@ -99,7 +103,7 @@ def view(programs: Programs, browser: Chromium, clip: Clip, seconds: int,
 
 
 def decoding_ms(programs: Programs, browser: Chromium, file: Path, frames: int) -> tuple[float, float]:
-    """For a frame: in the page, and natively with SSE4. Each is the best of three passes."""
+    """For a frame: in the page, and natively with SSE4. Each is the best of five passes."""
     def natively() -> float:
         before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
         subprocess.run([programs.build / "tools/tpc", "decode", "--threads", "1", file, "-"], check=True,
@@ -115,6 +119,6 @@ def decoding_ms(programs: Programs, browser: Chromium, file: Path, frames: int) 
     browser.open(f"http://127.0.0.1:{port}/")
     browser.run(RECORD)
     browser.choose_file(file)
-    times = min(in_page() for _ in range(3)), min(natively() for _ in range(3))
+    times = min(in_page() for _ in range(5)), min(natively() for _ in range(5))
     pipeline.set_state(Gst.State.NULL)
     return times

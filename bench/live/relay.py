@@ -77,5 +77,5 @@ def relay_load(programs: Programs, frames: Path, viewers: int, passphrase: bool,
         if flood:
             _flood(port, passphrase)
         frame_rate, kbps = map(float, watchers.stdout.readline().split())
-        after = _usage(relay.pid)
-        return Load((after[0] - seconds) / (time.monotonic() - began), frame_rate, kbps, after[1] - memory)
+        after, ended = _usage(relay.pid), time.monotonic()
+    return Load((after[0] - seconds) / (ended - began), frame_rate, kbps, after[1] - memory)

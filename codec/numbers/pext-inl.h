@@ -36,7 +36,7 @@ HWY_INLINE V8 look_up(V8 nibbles) {
     for (u32 i = 0; i < table.size(); ++i) table[i] = static_cast<u8>(kEntry(i % 16) << kShift);
     return table;
   }();
-  return TableLookupBytes(Load(k8, kTable.data()), nibbles);
+  return bytes_at(Load(k8, kTable.data()), nibbles);
 }
 
 struct Nibbles {

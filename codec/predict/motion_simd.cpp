@@ -54,6 +54,17 @@ HWY_INLINE hn::Vec128<u8> six_taps_widening(const hn::Vec128<u8>* taps) {
   const auto upper = [](uint8x16_t a, uint8x16_t b) HWY_ATTR { return vaddl_high_u8(a, b); };
   return hn::Vec128<u8>(vqrshrun_high_n_s16(vqrshrun_n_s16(sum(lower), 5), sum(upper), 5));
 }
+#elif HWY_ARCH_WASM
+// WebAssembly has no product of bytes. Rows that go together share their widening.
+HWY_INLINE hn::Vec128<u8> six_taps_widening(const hn::Vec128<u8>* taps) {
+  using Sums = hn::Vec128<i16>;
+  const auto half = [&](const auto& widen) {
+    const auto pair = [&](int out) { return Sums{widen(taps[2 - out].raw)} + Sums{widen(taps[3 + out].raw)}; };
+    const Sums inner = hn::ShiftLeft<2>(pair(0)) - pair(1);
+    return hn::ShiftRight<5>(hn::ShiftLeft<2>(inner) + inner + pair(2) + Sums{wasm_i16x8_splat(16)}).raw;
+  };
+  return hn::Vec128<u8>{wasm_u8x16_narrow_i16x8(half(wasm_u16x8_extend_low_u8x16), half(wasm_u16x8_extend_high_u8x16))};
+}
 #endif
 
 template <class Sample>
@@ -86,7 +97,7 @@ struct Kernels {
 
   // From six vectors, one for each tap.
   static HWY_INLINE Samples filtered(const Samples* taps, int max_sample) {
-#if HWY_ARCH_ARM
+#if HWY_ARCH_ARM || HWY_ARCH_WASM
     if constexpr (kBytes == 1) return six_taps_widening(taps);
 #endif
     const auto pairs = [&](int half, int out) HWY_ATTR {
@@ -122,7 +133,7 @@ struct Kernels {
       for (ptrdiff_t x = row; x < row + area.width; x += kVectorBytes) {
         __builtin_prefetch(from + x + ahead, 0, 2);
         const Samples halves[2]{load_bytes(kSamples, from + x - 2), load_bytes(kSamples, from + x + 6)};
-        const auto pairs = [&](int half, int out) HWY_ATTR { return TableLookupBytes(halves[half], orders[out]); };
+        const auto pairs = [&](int half, int out) HWY_ATTR { return bytes_at(halves[half], orders[out]); };
         store_bytes(from_pairs(pairs, 255), area.samples + x);
       }
     }

@@ -48,6 +48,16 @@ HWY_INLINE hn::Vec<D> constant(D d) {
 #endif
 }
 
+// The bytes of each 128 bits of `table` at these indices, which are below 16.
+template <class V>
+HWY_INLINE V bytes_at(V table, V indices) {
+#if HWY_ARCH_WASM
+  return V{wasm_i8x16_swizzle(table.raw, indices.raw)};  // Highway 1.0.3 goes through memory, byte by byte.
+#else
+  return TableLookupBytes(table, indices);
+#endif
+}
+
 // Lane i is true if bit i is set.
 template <class D>
 HWY_INLINE hn::Mask<D> mask_from_bits(D d, u64 bits) {

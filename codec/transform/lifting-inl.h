@@ -1,8 +1,8 @@
 // The 8-point DCT and the lapping filter, for any type of value.
 //
-// Include this after factors.h, inside a namespace that defines, for that type: add(a, b), subtract(a, b), half(a) rounding down,
-// times<factor>(a) = (a × factor + 2^14) >> 15, and keep(a, mask). It has no guard: the scalar twins and each vector
-// target get a copy, compiled for their own instructions.
+// Include this after factors.h, inside a namespace that defines, for that type: add(a, b), subtract(a, b), half(a)
+// rounding down, times<factor>(a) = (a × factor + 2^14) >> 15, and keep(a, mask). It has no guard: the scalar twins and
+// each vector target get a copy, compiled for their own instructions.
 //
 // Ranges, for samples within ±1024: the two steps together gain at most 4.63 in one direction, so coefficients stay
 // within ±21900, and no value on the way passes ±22900. A residual is within ±2048 but is not filtered: ±16384.

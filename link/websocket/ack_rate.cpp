@@ -30,6 +30,11 @@ constexpr double kMostAboveUse = 3;
 constexpr double kQueueing = 1.2;
 constexpr double kBackOff = 0.85;
 
+// Fewer bytes decode sooner. While a frame takes the viewer more than this part of its duration, the rate halves in a
+// second, but not below the floor: there the pixels are most of the work, and frames are left out instead.
+constexpr double kMostBusy = 0.5;
+constexpr double kLeastRateForProcessor = 4e6;
+
 constexpr size_t kMostUnanswered = 512;
 constexpr size_t kMostUnansweredBytes = size_t{8} << 20;
 constexpr Time kFullAfter = 1s;
@@ -79,6 +84,8 @@ void AckRate::steer(const Message& frame, Time now) {
   if (samples_.size() > 1 && seconds(std::min(last.lateness, before.lateness) - kJitter) > kQueueing * unit) {
     // A frame far under its budget shows that the viewer is slow, and not how fast the link is.
     if (used > rate() / kMostAboveUse) rate_ = std::min(rate(), kBackOff * std::max(last.speed, before.speed));
+  } else if (seconds(busy_) > kMostBusy * seconds(frame.duration) && rate() >= kLeastRateForProcessor) {
+    rate_ = std::max(rate() * std::exp2(-elapsed), kLeastRateForProcessor);
   } else if (rate() < kMostAboveUse * used) {
     const double least = seconds(std::ranges::min(samples_, {}, &Sample::lateness).lateness);
     const auto* growth = std::ranges::find_if(kGrowth, [&](const auto& step) { return least < step.first * unit; });
@@ -90,7 +97,7 @@ void AckRate::steer(const Message& frame, Time now) {
 Time AckRate::overdue(Time duration, Time now) const {
   const Time unit = unit_of(duration);
   const Time on_link = unanswered_for(now) - round_trip() - busy_ - 2 * unit - kJitter;
-  return std::max({on_link, processor_free_ - now - unit / 2, Time()});
+  return std::max({on_link, processor_free_ - now - unit, Time()});
 }
 
 bool AckRate::is_full(Time now) const {

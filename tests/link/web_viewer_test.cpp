@@ -16,6 +16,7 @@ struct Tab {
   double rate = 8e6;
   Time one_way = 20ms;
   Time decoding = 3ms;
+  Time decoding_a_byte{};
   Time stalled_until{};
 
   struct Seen {
@@ -64,7 +65,7 @@ struct Tab {
   void carry(const Data& message) {
     link_free_ =
         std::max({link_free_, now, stalled_until}) + link::from_seconds(8 * static_cast<double>(message.size()) / rate);
-    const Time busy = message[0] == 1 ? decoding : Time();
+    const Time busy = message[0] == 1 ? decoding + decoding_a_byte * static_cast<i64>(message.size()) : Time();
     tab_free_ = std::max(tab_free_, link_free_ + one_way) + busy;
     if (message[0] == 1) seen.push_back({now, tab_free_ - now, message.size()});
     Data reply{1, 0};
@@ -100,6 +101,16 @@ TEST(WebViewer, GivesASlowProcessorFewerPicturesAndNoQueue) {
   const Tab::Summary steady = tab.between(4s, 14s);
   EXPECT_NEAR(steady.frame_rate, 9.5, 2);
   EXPECT_LT(steady.worst_delay, 250ms);
+}
+
+TEST(WebViewer, LowersTheRateBeforeTheFrameRateWhereBytesAreTheWork) {
+  Tab tab;
+  tab.rate = 1e9;
+  tab.decoding_a_byte = 400ns;
+  tab.run_until(15s);
+  const Tab::Summary steady = tab.between(4s, 14s);
+  EXPECT_GT(steady.frame_rate, 29.5);
+  EXPECT_NEAR(steady.rate, 8e6, 2e6);
 }
 
 TEST(WebViewer, KeepsItsRateThroughAStallAndItsCeiling) {

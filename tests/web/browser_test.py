@@ -85,8 +85,8 @@ def test_colours_and_range_are_right_in_every_kind_of_format(browser):
         browser.open(server.origin)
         for caps in ["I420,colorimetry=bt601", "NV12,colorimetry=bt709", "YUY2,colorimetry=1:4:0:0", "BGRx",
                      "Y444,colorimetry=1:3:5:1", "P010_10LE,colorimetry=bt709", "I422_12LE,colorimetry=bt601"]:
-            drop(browser, output_of(f"{FLAT.replace('is-live=true', 'num-buffers=1')},width=33,height=17 ! videoconvert "
-                                    f"dither=none ! video/x-raw,format={caps} ! tpenc lossless=true"))
+            drop(browser, output_of(f"{FLAT.replace('is-live=true', 'num-buffers=1')},width=33,height=17 "
+                                    f"! videoconvert dither=none ! video/x-raw,format={caps} ! tpenc lossless=true"))
             eventually(lambda: browser.run("return video.ended && video.videoWidth === 33"), caps)
             assert np.abs(snapshot(browser) - ORANGE).max() <= 3, (caps, snapshot(browser)[0, 0])
         # Limited-range levels of grey: the reference white of PQ and of HLG, and black.
@@ -94,10 +94,26 @@ def test_colours_and_range_are_right_in_every_kind_of_format(browser):
             with tempfile.NamedTemporaryFile() as raw:
                 raw.write(np.repeat(np.array([level, 512, 512], "<u2"), 64).tobytes())
                 raw.flush()
-                drop(browser, output_of(f"filesrc location={raw.name} ! rawvideoparse format=y444-10le width=8 height=8 "
-                                        f"colorimetry={transfer} ! tpenc lossless=true"))
+                drop(browser, output_of(f"filesrc location={raw.name} ! rawvideoparse format=y444-10le "
+                                        f"width=8 height=8 colorimetry={transfer} ! tpenc lossless=true"))
             eventually(lambda: browser.run("return video.ended && video.videoWidth === 8"), transfer)
             assert np.abs(snapshot(browser) - shown).max() <= 2, (transfer, snapshot(browser)[0, 0])
+
+
+def test_vectors_and_their_scalar_twins_give_the_same_colours(browser):
+    # The picture repeats after 16 columns. Vectors take 48 columns of chroma and 56 of luma, and scalars the rest.
+    planes = [np.tile(np.random.default_rng(seed).integers(0, 256, (rows, period), np.uint8), 4)[:, :columns]
+              for seed, (rows, period, columns) in enumerate([(32, 16, 62), (16, 8, 31), (16, 8, 31)])]
+    with Server() as server, tempfile.NamedTemporaryFile() as raw:
+        raw.write(b"".join(np.pad(plane, ((0, 0), (0, -plane.shape[1] % 4))).tobytes() for plane in planes))
+        raw.flush()
+        for site in "jpeg", "mpeg2":
+            browser.open(server.origin)
+            drop(browser, output_of(f"filesrc location={raw.name} ! rawvideoparse width=62 height=32 ! capssetter "
+                                    f"caps=video/x-raw,chroma-site={site} ! tpenc lossless=true"))
+            eventually(lambda: browser.run("return video.ended && video.videoWidth === 62"), site)
+            pixels = snapshot(browser)
+            assert pixels.std() > 50 and np.array_equal(pixels[:, 48:61], pixels[:, 32:45]), site
 
 
 def test_the_picture_fills_the_window_in_its_own_shape(browser):
@@ -134,7 +150,8 @@ def test_another_site_plays_it_only_with_the_token(browser):
         frames = browser.run("""
             await import(arguments[0]);
             const counts = [0, 0];
-            const elements = counts.map((_, i) => Object.assign(document.createElement('tpc-video'), {src: arguments[i + 1]}));
+            const elements = counts.map((_, i) =>
+                Object.assign(document.createElement('tpc-video'), {src: arguments[i + 1]}));
             elements.forEach((element, i) => element.addEventListener('frame', () => ++counts[i]));
             document.body.append(...elements);
             while (counts[0] < 20) await new Promise((done) => setTimeout(done, 20));
@@ -151,7 +168,8 @@ def test_a_hidden_or_paused_page_takes_no_bytes(browser):
 
     with Server(f"{CAMERA} ! SINK max-viewers=1") as server:
         browser.open(server.origin)
-        for stop, go_on in ((lambda: browser.call("/window/minimize", {}), lambda: browser.call("/window/maximize", {})),
+        for stop, go_on in ((lambda: browser.call("/window/minimize", {}),
+                             lambda: browser.call("/window/maximize", {})),
                             (lambda: browser.press("k"), lambda: browser.press("k"))):
             plays(browser)
             watching = len(connections())
@@ -166,7 +184,8 @@ def test_sound_plays_after_a_tap_where_the_page_is_secure(browser):
         subprocess.run("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=camera.test "
                        "-keyout k -out c 2>/dev/null && cat c k >both.pem", shell=True, cwd=folder, check=True)
         for scheme, tls in ("http", ""), ("https", f"tls-certificate={folder}/both.pem"):
-            with Server(f"{CAMERA} ! SINK token=t {tls} audiotestsrc is-live=true volume=0.5 ! opusenc ! SINK") as server:
+            sound = "audiotestsrc is-live=true volume=0.5 ! opusenc"
+            with Server(f"{CAMERA} ! SINK token=t {tls} {sound} ! SINK") as server:
                 browser.open(f"{scheme}://camera.test:{server.port}/?token=t")
                 plays(browser)
                 says(browser, "Tap for sound" if tls else "Sound needs https", "sound")
@@ -191,8 +210,10 @@ def test_a_gateway_shows_what_a_link_brings(browser):
 
 
 def test_a_file_seeks_and_is_cut_plane_by_plane(browser):
-    source = "videotestsrc num-buffers=40 pattern=zone-plate kx2=20 ky2=20 kt=3 ! video/x-raw,format=GRAY8,width=96,height=64"
-    for encoder in "tpenc quality=98 key-int-max=15", "tpenc quality=98 key-int-max=8 intra-refresh=true speed-preset=medium":
+    source = ("videotestsrc num-buffers=40 pattern=zone-plate kx2=20 ky2=20 kt=3 ! "
+              "video/x-raw,format=GRAY8,width=96,height=64")
+    for encoder in ("tpenc quality=98 key-int-max=15",
+                    "tpenc quality=98 key-int-max=8 intra-refresh=true speed-preset=medium"):
         exact = np.frombuffer(output_of(f"{source} ! {encoder} ! tpdec"), np.uint8).reshape(40, 64, 96).astype(int)
         with Server() as server:
             browser.open(server.origin)

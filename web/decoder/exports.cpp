@@ -1,5 +1,6 @@
 // What the WebAssembly module offers to web/player/decoder.js. An instance has one decoder and one parser. A function
 // that can fail returns null or the cause, and leaves its numbers in `results`.
+#include <algorithm>
 #include <vector>
 
 #include "tpc/decoder.h"

@@ -1,5 +1,5 @@
-// A byte for each of a tile's 64 blocks: the form in which coefficients meet bit planes, since a vector holds more bytes
-// than anything else. Included once for each target.
+// A byte for each of a tile's 64 blocks: the form in which coefficients meet bit planes, since a vector holds more
+// bytes than anything else. Included once for each target.
 #if defined(TPC_METHODS_LAYERED_BLOCK_BYTES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef TPC_METHODS_LAYERED_BLOCK_BYTES_INL_H
 #undef TPC_METHODS_LAYERED_BLOCK_BYTES_INL_H
@@ -82,7 +82,7 @@ class WordsToBytes {
       return sources;
     }();
     const hn::ScalableTag<u64> words;
-    const ByteVec own = TableLookupBytes(BitCast(kBytes, Set(words, word)), Load(kBytes, &kSources[vector * kByteLanes]));
+    const ByteVec own = bytes_at(BitCast(kBytes, Set(words, word)), Load(kBytes, &kSources[vector * kByteLanes]));
     return VecFromMask(kBytes, TestBit(own, BitCast(kBytes, Set(words, 0x8040201008040201))));
   }
 

@@ -136,7 +136,7 @@ struct Blocks {
       for (size_t k = 0; k < kByteVectors; ++k) {
         const ByteVec indices = bytes.numbers(k, 1 + planes - by.lowest_plane);
         V values[2];
-        WordsToBytes::widen(TableLookupBytes(low_bytes, indices), TableLookupBytes(high_bytes, indices), values);
+        WordsToBytes::widen(bytes_at(low_bytes, indices), bytes_at(high_bytes, indices), values);
         Store(values[0], kTag, tile.values[coefficient_index(d, i)] + 2 * k * kLanes);
         Store(values[1], kTag, tile.values[coefficient_index(d, i)] + (2 * k + 1) * kLanes);
       }
