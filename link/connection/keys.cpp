@@ -30,8 +30,9 @@ Srtp::Verdict Keys::unprotect(Data& packet) {
 bool Keys::renew(u32 ssrc) {
   if (shared_) return shared_->renew(ssrc);
   std::optional<Srtp> writer = Srtp::create(fresh_->key, ssrc);
-  if (writer) fresh_->writer = *std::move(writer);
-  return writer.has_value();
+  if (!writer) return false;
+  fresh_->writer = *std::move(writer);
+  return true;
 }
 
 std::string Credentials::fault_of(const std::optional<Data>& key, const std::optional<std::string>& passphrase) {

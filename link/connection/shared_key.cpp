@@ -36,8 +36,9 @@ Srtp::Verdict SharedKey::unprotect(Data& packet) {
 
 bool SharedKey::renew(u32 ssrc) {
   std::optional<Srtp> writer = Srtp::create(key_, ssrc);
-  if (writer) writer_ = *std::move(writer);
-  return writer.has_value();
+  if (!writer) return false;
+  writer_ = *std::move(writer);
+  return true;
 }
 
 }  // namespace tpc::link

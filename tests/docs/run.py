@@ -120,7 +120,8 @@ class Terminal:
                 process.require(written.issuperset(process.screens + process.recordings), "an output is missing")
             # Only a command that describes something may give no video.
             describes = re.match(r"tpc info|gst-inspect|gst-discoverer|ffprobe", commands[0])
-            process.require(process.output() if describes or WEB_PORT.search(" ".join(commands)) else written, "nothing comes out")
+            prints = describes or WEB_PORT.search(" ".join(commands))
+            process.require(process.output() if prints else written, "nothing comes out")
         for path in written:
             pictures = path.read_bytes() if path.suffix == ".screen" else self.decoded(path)
             if len(pictures) < FRAMES * FRAME_BYTES or not stand_ins.are_colour_bars(pictures):

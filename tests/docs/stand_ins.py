@@ -68,7 +68,8 @@ def with_devices(command: str, screen_file: str) -> str:
 
 def page_gets_frames(port: int, token: str) -> bool:
     """Opens the stream as the page does, and reads until a frame starts."""
-    request = (f"GET /stream?token={token} HTTP/1.1\r\nHost: {LOOPBACK}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+    request = (f"GET /stream?token={token} HTTP/1.1\r\nHost: {LOOPBACK}\r\nUpgrade: websocket\r\n"
+               "Connection: Upgrade\r\n"
                "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n")
     received = b""
     try:

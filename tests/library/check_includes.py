@@ -16,7 +16,8 @@ PUBLIC_LINK = "link/include"
 MAY_USE: dict[str, set[str]] = {
     "tools": {PUBLIC, PUBLIC_LINK},
     "examples": {PUBLIC, PUBLIC_LINK},
-    "plugin": {"link", "link/io", "link/connection", "link/websocket", "link/feeds", "link/parcels", "link/congestion", "link/packets", PUBLIC},
+    "plugin": {"link", "link/io", "link/connection", "link/websocket", "link/feeds", "link/parcels",
+               "link/congestion", "link/packets", PUBLIC},
     "link": {PUBLIC, "common"},
     "codec": {"common"},
     "common": {PUBLIC},

@@ -9,7 +9,7 @@ if [[ ${1-} != --inside ]]; then
 fi
 
 mount -t tmpfs tmpfs /run
-cd /run
+cd /run || exit
 
 children=()
 stop() {

@@ -113,7 +113,7 @@ TEST(SharedKey, HasTheDocumentedBytesInGcm) {
     Data media = from_hex("80e0fffa 00000008 00000009");
     media.insert(media.end(), text.begin(), text.end());
     ASSERT_TRUE(link::SharedKey::create(key, 9).value().protect_rtp(media, 0x01020304FFFA, true));
-    EXPECT_EQ(media, from_hex(("80e0fffa 00000008 00000009" + std::string(body) + "01020304").c_str()));
+    EXPECT_EQ(media, from_hex("80e0fffa 00000008 00000009" + std::string(body) + "01020304"));
   }
 }
 
