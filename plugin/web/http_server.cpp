@@ -24,12 +24,19 @@ std::string text_of(GError* error) {
   return text;
 }
 
+// libsoup 3.2 stops reading a kept connection that has timed out, but leaves it open, and a browser would wait on it.
+void close_after(SoupServerMessage* message) {
+  soup_message_headers_replace(soup_server_message_get_response_headers(message), "Connection", "close");
+}
+
 void answer(SoupServerMessage* message, guint status, std::string_view text) {
+  close_after(message);
   soup_server_message_set_status(message, status, nullptr);
   soup_server_message_set_response(message, "text/plain; charset=utf-8", SOUP_MEMORY_STATIC, text.data(), text.size());
 }
 
 void answer(SoupServerMessage* message, guint status, const WebFile& file) {
+  close_after(message);
   SoupMessageHeaders* request = soup_server_message_get_request_headers(message);
   SoupMessageHeaders* response = soup_server_message_get_response_headers(message);
   soup_message_headers_replace(response, "Cache-Control", "no-cache");

@@ -60,6 +60,14 @@ class Client:
         return isinstance(frames, list) and all(frame.startswith(b"\x89TPC") for frame in frames)
 
 
+def test_no_connection_is_kept_to_go_stale():
+    with Server() as server:
+        for path in "/", "/tpc-decoder.wasm", "/stream", "/nothing":
+            with socket.create_connection(("127.0.0.1", server.port), 10) as connection:
+                connection.sendall(f"GET {path} HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n".encode())
+                assert connection.makefile("rb").read().startswith(b"HTTP/1.1 "), path
+
+
 def test_serves_only_what_is_compiled_in():
     with Server() as server:
         for path in "/../../etc/passwd", "/%2e%2e/etc/passwd", "//etc/passwd", "/index.html", "/page.js/", "/%00":
