@@ -55,12 +55,13 @@ link_dep = declare_dependency(link_with: link_logic, dependencies: [link_headers
 
 # The keys, sockets and threads that drive it, and the public API. The plugin cannot do without them.
 link_wanted = get_option('plugin') ? true : get_option('link')
-link_io_deps = [
-  dependency('libsrtp2', version: '>=2.3', include_type: 'system', required: link_wanted),
-  dependency('libssl', version: '>=1.1.1', include_type: 'system', required: link_wanted),
-  dependency('libcrypto', version: '>=1.1.1', include_type: 'system', required: link_wanted),
-]
-has_link = link_io_deps[0].found() and link_io_deps[1].found() and link_io_deps[2].found()
+link_io_deps = []
+has_link = true
+foreach name, version : {'libsrtp2': '>=2.3', 'libssl': '>=1.1.1', 'libcrypto': '>=1.1.1'}
+  # Meson's other ways to find OpenSSL fail outright in a cross build that lacks it.
+  link_io_deps += dependency(name, version: version, method: 'pkg-config', include_type: 'system', required: link_wanted)
+  has_link = has_link and link_io_deps[-1].found()
+endforeach
 if not has_link
   subdir_done()
 endif
@@ -105,8 +106,7 @@ link_shared = shared_library(
   dependencies: [tpcodec_shared_dep, isal_dep, link_io_deps, threads_dep],
   link_args: '-Wl,--version-script=' + exports_map,
   link_depends: exports_map,
-  version: meson.project_version(),
-  soversion: 1,
+  version: library_version,
   install: true,
 )
 install_subdir('include/tpc', install_dir: get_option('includedir'))
