@@ -1,1 +1,1 @@
-executable('method_figures', 'method_figures.cpp', dependencies: tpcodec_internal_dep)
+executable('experiments', 'cross_sections.cpp', 'diagonals.cpp', 'experiments.cpp', dependencies: tpcodec_internal_dep)

@@ -24,7 +24,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "stages": stages.stages,
     "cut-speed": speed.cutter,
     "budgets": budgets.budgets,
-    "methods": compression.methods,
+    "methods": speed.methods,
     "layouts": formats.layouts,
     "depths": formats.depths,
     "lossless": formats.lossless,
@@ -53,6 +53,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--clips", nargs="+", type=Path, default=[], metavar="FILE", help="default: Debian's")
     parser.add_argument("--calm-clips", nargs="+", type=Path, default=[], metavar="FILE",
                         help="clips with little motion, such as a talking head, for `live` at half its bitrates")
+    parser.add_argument("--large-clips", nargs="+", type=Path, default=[], metavar="FILE",
+                        help="for `live-speed` and `live-paths` at 1080p; default: --clips")
     parser.add_argument("--screen", type=Path, default=DEBIAN_SCREEN, metavar="FILE", help="default: Debian's")
     parser.add_argument("--with-debian", action="store_true", help="take Debian's files as well as the given ones")
     parser.add_argument("--rounds", type=int, default=4, help="times are the best of this many (default: 4)")
@@ -72,7 +74,8 @@ def parse_arguments() -> argparse.Namespace:
             files += debian
     if len(arguments.photographs) < 2:
         parser.error("give at least two photographs, or add --with-debian")
-    for path in [*arguments.photographs, *arguments.clips, *arguments.calm_clips, arguments.screen]:
+    for path in [*arguments.photographs, *arguments.clips, *arguments.calm_clips, *arguments.large_clips,
+                 arguments.screen]:
         if not path.is_file():
             parser.error(f"there is no file {path}")
     return arguments
@@ -96,7 +99,7 @@ def main() -> None:
         subprocess.run([ROOT / "scripts/build", "plugin/libgsttpcodec.so", "bench/pipeline_timer"],
                        stdout=sys.stderr, check=True)
     bench = Bench(Library(arguments.photographs, arguments.clips, arguments.calm_clips, arguments.screen,
-                          Cache(arguments.output / "cache")),
+                          Cache(arguments.output / "cache"), arguments.large_clips),
                   Runner((arguments.build or ROOT / "build").resolve(), arguments.rounds, arguments.processor_time,
                          progress),
                   Report(arguments.output, progress))

@@ -4,20 +4,20 @@ from collections import defaultdict
 
 from .bench import Bench
 from .curves import Contender, Curves, against, curve_of_each, curve_of_whole, plot
-from .elements import AVDEC_H264, PREDICTED, TPCUT, TPDEC, tpenc, x264enc
+from .elements import AVDEC_H264, PREDICTED, TPCUT, tpenc, x264enc
 from .metrics import Curve, bytes_ratio
-from .pipelines import Stage, Trial
+from .pipelines import Stage
 from .report import change
 from .video import Footage, kbps_for
 
-JPEG = Contender([Stage(f"jpegenc idct-method=islow quality={quality}") for quality in (40, 60, 75, 85, 92)],
+JPEG_QUALITIES = (40, 60, 75, 85, 92)
+JPEG = Contender([Stage(f"jpegenc idct-method=islow quality={quality}") for quality in JPEG_QUALITIES],
                  Stage("jpegdec idct-method=islow"))
 # A little wider than the anchor's, so that the shared range is all of the anchor's.
 QUALITIES = (25, 40, 60, 75, 85, 92, 96)
-METHODS = ("layered", "diagonal", "truncated", "planes", "clusters")
 
 
-def _by_quality(properties: str = "", qualities: tuple[int, ...] = QUALITIES) -> Contender:
+def by_quality(properties: str = "", qualities: tuple[int, ...] = QUALITIES) -> Contender:
     return Contender([tpenc(f"{properties} quality={quality}") for quality in qualities])
 
 
@@ -25,11 +25,11 @@ def photographs(bench: Bench) -> None:
     """Bytes against JPEG"""
     source = bench.library.photographs()
     anchors = curve_of_each(bench, source, JPEG)
-    by_quality = curve_of_each(bench, source, _by_quality())
+    ours = curve_of_each(bench, source, by_quality())
     # A tenth off the sizes that `quality` gave, so that no bitrate is one that the codec chose itself.
-    rates = [[kbps_for(point.frame_bytes * 1.1) for point in points] for points in zip(*by_quality)]
+    rates = [[kbps_for(point.frame_bytes * 1.1) for point in points] for points in zip(*ours)]
     contenders = {
-        **{f"`tpenc speed-preset={preset}`": _by_quality(f"speed-preset={preset}")
+        **{f"`tpenc speed-preset={preset}`": by_quality(f"speed-preset={preset}")
            for preset in ("veryfast", "medium")},
         "`tpenc` by `bitrate`": Contender([tpenc().each("bitrate", kbps) for kbps in rates]),
         "`tpenc quality=98`, then `tpcut`": Contender([TPCUT.each("bitrate", kbps) for kbps in rates],
@@ -38,29 +38,11 @@ def photographs(bench: Bench) -> None:
             [x264enc(preset, f"key-int-max=1 pass=quant quantizer={qp}") for qp in range(42, 17, -4)], AVDEC_H264)
            for preset in ("ultrafast", "veryfast")},
     }
-    results = {"`tpenc` by `quality`": by_quality,
+    results = {"`tpenc` by `quality`": ours,
                **{name: curve_of_each(bench, source, contender) for name, contender in contenders.items()}}
     bench.report.table(["1080p photographs, bytes against `jpegenc`", "by PSNR", "by SSIM"],
                        [[name, *against(curves, anchors)] for name, curves in results.items()])
     plot(bench, "photographs", "1080p photographs", source.pixels, {**results, "`jpegenc`": anchors})
-
-
-def methods(bench: Bench) -> None:
-    """The methods"""
-    runner, source = bench.runner, bench.library.photographs()
-    anchors = curve_of_each(bench, source, JPEG)
-    results = {method: curve_of_each(bench, source, _by_quality(f"method={method}")) for method in METHODS}
-    encoders = {method: tpenc(f"method={method} quality=75") for method in METHODS}
-    ms = runner.race({key: trial for method, encoder in encoders.items() for key, trial in [
-        ((method, "encode"), Trial(encoder, source, passes=1)),
-        ((method, "decode"), Trial(TPDEC, runner.run(encoder, source), passes=1))]})
-    bench.report.table(
-        ["`method`, 1080p photographs", "bytes against `jpegenc`, by PSNR", "by SSIM",
-         "encoding at `quality=75`, frames a second", "decoding"],
-        [[f"`{method}`", *against(curves, anchors), *(f"{1000 / ms[method, way]:.0f}" for way in ("encode", "decode"))]
-         for method, curves in results.items()])
-    plot(bench, "methods", "The methods on 1080p photographs", source.pixels,
-         {**{f"`tpenc method={method}`": curves for method, curves in results.items()}, "`jpegenc`": anchors})
 
 
 def _x264_by_quantiser(preset: str) -> Contender:
@@ -71,8 +53,8 @@ def _x264_by_quantiser(preset: str) -> Contender:
 def _by_quality_curves(bench: Bench, clip: Footage) -> dict[str, Curve]:
     qualities = (15, 35, 60, 80, 92, 97)
     contenders = {
-        f"`tpenc {PREDICTED}`": _by_quality(PREDICTED, qualities),
-        "`tpenc`, key frames only": _by_quality("", qualities),
+        f"`tpenc {PREDICTED}`": by_quality(PREDICTED, qualities),
+        "`tpenc`, key frames only": by_quality("", qualities),
         "`x264enc` `superfast`": _x264_by_quantiser("superfast"),
         "`x264enc` `ultrafast`": _x264_by_quantiser("ultrafast"),
     }

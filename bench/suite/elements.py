@@ -6,6 +6,7 @@ TPDEC = Stage("tpdec threads=1")
 TPCUT = Stage("tpcut")
 AVDEC_H264 = Stage("avdec_h264 max-threads=1")
 PREDICTED = "key-int-max=60"
+METHODS = ("layered", "diagonal", "truncated", "planes", "clusters")
 
 
 def tpenc(properties: str = "") -> Stage:

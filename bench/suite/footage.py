@@ -4,7 +4,7 @@ import hashlib
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Sequence
 
 import numpy as np
 
@@ -63,6 +63,7 @@ class Library:
     calm_clip_paths: list[Path]
     screen_path: Path
     cache: Cache
+    large_clip_paths: Sequence[Path] = ()
 
     def photographs(self, size: Size = FULL_HD, layout: str = "I420") -> Footage:
         """One frame for each photograph."""
@@ -71,6 +72,10 @@ class Library:
 
     def clips(self, size: Size = CLIP_SIZE) -> list[Footage]:
         return [Footage.of(path.name, size, self._scaled(path, size, CLIP_FRAMES)) for path in self.clip_paths]
+
+    def large_clips(self) -> list[Footage]:
+        return [Footage.of(path.name, FULL_HD, self._scaled(path, FULL_HD, CLIP_FRAMES))
+                for path in self.large_clip_paths or self.clip_paths]
 
     def live_clips(self) -> list[tuple[Footage, bool]]:
         """Longer clips, each with whether it is a calm one."""

@@ -12,7 +12,7 @@ from .paths import NARROW_PEERS, NARROW_X264, CodePath, code_paths
 from .pipelines import Stage, Trial, in_parallel
 from .report import change, times
 from .rivals import ANCHOR, RIVALS, Rival, round_trip
-from .video import FULL_HD, Footage, Video
+from .video import Footage, Video
 
 RATES = (500, 1200, 3000)
 ONE_KEY_FRAME = "key-int-max=9999"
@@ -81,7 +81,7 @@ def screen(bench: Bench) -> None:
 
 def _speed_sets(bench: Bench) -> list[tuple[str, list[Footage], int]]:
     return [("960 × 544 at 1,200 kbit/s", [source for source, _ in bench.library.live_clips()], 1200),
-            ("1080p at 6,000 kbit/s", bench.library.clips(FULL_HD), 6000)]
+            ("1080p at 6,000 kbit/s", bench.library.large_clips(), 6000)]
 
 
 def _race(bench: Bench, sources: list[Footage], kbps: int, presets: Sequence[str], path: CodePath) -> list[list[str]]:

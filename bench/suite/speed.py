@@ -6,7 +6,7 @@ from typing import Sequence
 import numpy as np
 
 from .bench import Bench
-from .elements import AVDEC_H264, PREDICTED, TPDEC, tpenc, x264enc
+from .elements import AVDEC_H264, METHODS, PREDICTED, TPDEC, tpenc, x264enc
 from .matching import BITRATE, QUALITY, Scale, errors_through, match_each, match_whole
 from .metrics import decibels, geometric_mean, mean, squared_errors
 from .paths import NARROW_PEERS, CodePath, code_paths
@@ -69,6 +69,19 @@ def photographs(bench: Bench) -> None:
 def by_path(bench: Bench) -> None:
     """Speed against JPEG on each code path"""
     _against_jpeg(bench, [75], [QUALITY], code_paths())
+
+
+def methods(bench: Bench) -> None:
+    """Speed of the papers' methods"""
+    runner, source = bench.runner, bench.library.photographs()
+    held = {"TPC_SIMD": "avx2"} if any(path.name == "AVX2" for path in code_paths()) else {}
+    encoders = {method: tpenc(f"method={method} quality=75").under(held) for method in METHODS}
+    ms = runner.race({key: trial for method, encoder in encoders.items() for key, trial in [
+        ((method, "encode"), Trial(encoder, source, passes=1)),
+        ((method, "decode"), Trial(TPDEC.under(held), runner.run(encoder, source), passes=1))]})
+    bench.report.table(
+        [f"1080p photographs, `quality=75`{', AVX2' if held else ''}, frames a second", "encoding", "decoding"],
+        [[f"`{method}`", *(f"{1000 / ms[method, way]:.0f}" for way in ("encode", "decode"))] for method in METHODS])
 
 
 def cutter(bench: Bench) -> None:

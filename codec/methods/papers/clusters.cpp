@@ -7,6 +7,7 @@
 #include "methods/papers/papers.h"
 #include "methods/papers/scan.h"
 #include "methods/papers/slice_code.h"
+#include "methods/papers/sub_bands.h"
 #include "numbers/truncated.h"
 
 namespace tpc::papers {
@@ -14,15 +15,6 @@ namespace {
 
 constexpr int kWindow = 128;
 constexpr Scan kScan(kBlockSize);
-constexpr u32 kScanEnd = kBlockSize * kBlockSize;  // Sub-bands cover the positions from 1 up to this.
-
-// The fewest sub-bands in each cluster.
-constexpr std::array<u8, 9> kClusterStarts{1, 2, 4, 6, 9, 13, 19, 28, kScanEnd};
-constexpr size_t kClusters = kClusterStarts.size() - 1;
-
-// The thresholds of informativeness, in sub-bands at the middle grade.
-constexpr int kMostWhenLow = 3;
-constexpr int kMostWhenMiddle = 18;
 
 // The digits of a cross-section go in lists of like ones. A level's list depends on the level before it, and a
 // length's on whether its level is zero.
@@ -39,10 +31,6 @@ struct Member {
   u8 length;    // Of the current sub-band. Until that is coded, `level` is the previous sub-band's.
   u16 level;
 };
-
-Grade grade_of(int sub_bands) {
-  return sub_bands <= kMostWhenLow ? Grade::low : sub_bands <= kMostWhenMiddle ? Grade::middle : Grade::high;
-}
 
 List level_list(const Member& member, int pass) {
   if (pass == member.sub_bands) return last_level;
@@ -150,8 +138,7 @@ class ClustersCode final : public SliceCode {
   void write_markers(const Unit& unit, UnitWriter& out) {
     for (int block = unit.first; block < unit.end; ++block) {
       const u8 sub_bands = sub_bands_[block];
-      u8 cluster = 0;
-      for (size_t i = 1; i < kClusters; ++i) cluster += sub_bands >= kClusterStarts[i] ? 1 : 0;
+      const u8 cluster = cluster_of(sub_bands);
       out.service.put_count(cluster, marker_model(block));
       if (cluster > 0) out.service.put_count(sub_bands - kClusterStarts[cluster], models_.offset[cluster]);
       out.service.put_count(static_cast<u32>(grades_[block]), models_.grade[cluster]);

@@ -1,4 +1,4 @@
-// The four methods of the papers. docs/methods.md specifies them.
+// The four methods of the papers. docs/format-papers.md specifies them.
 #pragma once
 
 #include "methods/method.h"
