@@ -130,6 +130,8 @@ else
 endif
 
 version_parts = meson.project_version().split('.')
+# The soname stays at 1, because no release takes anything away.
+library_version = '1.@0@.@1@'.format(version_parts[0], version_parts[1])
 version_number = 10000 * version_parts[0].to_int() + 100 * version_parts[1].to_int() + version_parts[2].to_int()
 codec_sources += configure_file(
   output: 'release.h',
@@ -151,8 +153,7 @@ codec_libraries = both_libraries(
   gnu_symbol_visibility: 'inlineshidden',
   link_args: '-Wl,--version-script=' + exports_map,
   link_depends: exports_map,
-  version: meson.project_version(),
-  soversion: 1,
+  version: library_version,
   install: true,
 )
 install_subdir('include/tpc', install_dir: get_option('includedir'))
