@@ -14,6 +14,8 @@ namespace tpc::link {
 struct AudienceLimits {
   u32 max_viewers = 16;
   u32 max_encoders = 4;
+
+  bool operator==(const AudienceLimits&) const = default;
 };
 
 class Audience {

@@ -1,5 +1,5 @@
 // Congestion control: chooses the rate on the wire from the receiver's reports. It only measures and calls the rules,
-// each of which has a file beside this one. docs/live.md lists them.
+// each of which has a file beside this one. docs/congestion.md lists them.
 #pragma once
 
 #include "link/congestion/capacity_meter.h"

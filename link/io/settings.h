@@ -33,6 +33,7 @@ struct ConnectionSettings {
   std::string query{};
   std::string uri_fault{};
 
+  bool operator==(const ConnectionSettings&) const = default;
   [[nodiscard]] const std::string& place() const { return mode == Mode::caller ? host : address; }
   [[nodiscard]] std::string text() const { return place() + " port " + std::to_string(port); }
 };

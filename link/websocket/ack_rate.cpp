@@ -100,6 +100,10 @@ Time AckRate::overdue(Time duration, Time now) const {
   return std::max({on_link, processor_free_ - now - unit, Time()});
 }
 
+bool AckRate::awaits_frame_or_ping() const {
+  return std::ranges::any_of(sent_, [](const Message& each) { return each.size == 0 || each.duration > Time(); });
+}
+
 bool AckRate::is_full(Time now) const {
   size_t bytes = 0;
   for (const Message& message : sent_) bytes += message.size;

@@ -37,6 +37,9 @@ class AckRate {
   [[nodiscard]] bool is_full(Time now) const;
   [[nodiscard]] Time unanswered_for(Time now) const { return sent_.empty() ? Time() : now - sent_.front().sent; }
 
+  // Sound does not count, since some is always under way.
+  [[nodiscard]] bool awaits_frame_or_ping() const;
+
   [[nodiscard]] double rate() const { return greatest_ > 0 ? std::min(rate_, greatest_) : rate_; }
   [[nodiscard]] Time round_trip() const;
   [[nodiscard]] Time delay() const { return delay_; }  // From the last picture's capture until it was decoded.

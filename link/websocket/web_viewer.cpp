@@ -139,7 +139,7 @@ Result<SentFrame> WebViewer::push(Bytes frame, const Timing& timing, Time now) {
 }
 
 bool WebViewer::advance(Time now) {
-  if (flow_.unanswered_for(now) > Time()) return false;
+  if (flow_.awaits_frame_or_ping() || flow_.is_full(now)) return false;
   ping_if_due(now);
   const bool wants_picture = lacks_picture_ || request_ != PictureRequest::none;
   if (!cuts_ || !wants_picture || now - last_picture_->last_added() < kStillAfter || now < next_still_) return false;

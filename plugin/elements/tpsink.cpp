@@ -19,6 +19,7 @@ struct GstTpSink {
   GstBaseSink parent;
   struct State {
     Shared<SendingSettings> settings;
+    SendingSettings started_with;
     SinkLink link;
     Shared<link::SendingStats> last_stats;  // For when the link is closed.
     Counters counters;
@@ -61,7 +62,8 @@ gboolean start(GstBaseSink* element) {
   state.last_stats.exchange({});
   state.reporter = {};
   state.input->start();
-  return state.link.start(element, state.settings.get());
+  state.started_with = state.settings.get();
+  return state.link.start(element, state.started_with);
 }
 
 gboolean stop(GstBaseSink* element) {
@@ -71,8 +73,14 @@ gboolean stop(GstBaseSink* element) {
   return TRUE;
 }
 
-// The link stays open in READY, but the last picture is no longer repeated.
+// The link stays open in READY, but the last picture is no longer repeated. Settings made there open it anew.
 GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) {
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+    const SendingSettings now = state_of(element).settings.get();
+    const SendingSettings& before = state_of(element).started_with;
+    const bool same = now.connection == before.connection && now.mtu == before.mtu && now.audience == before.audience;
+    if (!same && !(stop(GST_BASE_SINK(element)) && start(GST_BASE_SINK(element)))) return GST_STATE_CHANGE_FAILURE;
+  }
   const GstStateChangeReturn result = GST_ELEMENT_CLASS(gst_tp_sink_parent_class)->change_state(element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) state_of(element).video->stop();
   return result;

@@ -19,6 +19,7 @@ struct GstTpWebSink {
   GstBaseSink parent;
   struct State {
     Shared<WebSettings> settings;
+    WebSettings started_with;
     Shared<std::shared_ptr<WebEnd>> end;      // While it has video.
     std::optional<link::ParcelKind> parcels;  // While it has sound or data.
     Counters counters;
@@ -88,7 +89,8 @@ gboolean start(GstBaseSink* element) {
   state.offset = {};
   state.parcels.reset();
   state.input->start();
-  return !expects_video(element->sinkpad, state.settings.get().http.port) || serve_video(element);
+  state.started_with = state.settings.get();
+  return !expects_video(element->sinkpad, state.started_with.http.port) || serve_video(element);
 }
 
 gboolean stop(GstBaseSink* element) {
@@ -96,7 +98,14 @@ gboolean stop(GstBaseSink* element) {
   return TRUE;
 }
 
+// The server stays open in READY. Settings made there open it anew.
 GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) {
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) {
+    const WebSettings now = state_of(element).settings.get();
+    const WebSettings& before = state_of(element).started_with;
+    const bool same = now.http == before.http && now.audience == before.audience;
+    if (!same && !(stop(GST_BASE_SINK(element)) && start(GST_BASE_SINK(element)))) return GST_STATE_CHANGE_FAILURE;
+  }
   const GstStateChangeReturn result =
       GST_ELEMENT_CLASS(gst_tp_web_sink_parent_class)->change_state(element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) state_of(element).video->stop();

@@ -113,6 +113,8 @@ void HttpServer::note_connection(SoupServerMessage* message) {
 void HttpServer::serve(SoupServerMessage* message, std::string_view path, GHashTable* query) {
   SoupMessageHeaders* headers = soup_server_message_get_response_headers(message);
   soup_message_headers_replace(headers, "X-Content-Type-Options", "nosniff");
+  // libsoup would build an answer of any number of ranges in memory.
+  soup_message_headers_remove(soup_server_message_get_request_headers(message), "Range");
   const std::string_view method = soup_server_message_get_method(message);
   if (method != "GET" && method != "HEAD") {
     soup_message_headers_replace(headers, "Allow", "GET, HEAD");

@@ -14,6 +14,8 @@ struct HttpSettings {
   int port = 8080;
   std::optional<std::string> token{};
   std::string certificate{};  // The path of a PEM file, or empty.
+
+  bool operator==(const HttpSettings&) const = default;
 };
 
 class HttpServer {

@@ -56,6 +56,16 @@ TEST(Calls, GoOnWhenTheListenerStartsLateOrRestarts) {
   }
 }
 
+TEST(Calls, NeedAPassphraseThatWasSetInReady) {
+  Running sender(raw_camera() + listening_sink(""));
+  sender.set_state(GST_STATE_READY);
+  g_object_set(sender.element("in").get(), "passphrase", "open-sesame", nullptr);
+  gst_element_set_state(sender.get(), GST_STATE_PLAYING);
+  EXPECT_TRUE(Running(caller(sender.port()) + kSecret + kViewer).shows(3));
+  Running stranger(caller(sender.port()) + kViewer);
+  EXPECT_TRUE(posts(stranger, "error") && says(stranger, "passphrase"));
+}
+
 TEST(Calls, EndWithTheSendersStreamOnlyBehindAUri) {
   for (const std::string& secret : {std::string(), kSecret}) {
     Running ending("tpsrc name=in uri=tpc://:0?address=127.0.0.1" + secret + kViewer);

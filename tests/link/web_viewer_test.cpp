@@ -113,6 +113,14 @@ TEST(WebViewer, LowersTheRateBeforeTheFrameRateWhereBytesAreTheWork) {
   EXPECT_NEAR(steady.rate, 8e6, 2e6);
 }
 
+TEST(WebViewer, GoesOnWithItsChoresWhileSoundIsUnderWay) {
+  link::WebViewer viewer{must(Cutter::create()), [] { return 1U; }};
+  ASSERT_TRUE(viewer.receive(Data{3, 0, 0, 0, 0, 0, 0, 0}, 1s));
+  viewer.send_sound({link::ParcelKind::mono_opus, Data(40), 1s, 20ms}, 1s);
+  viewer.advance(1010ms);
+  EXPECT_EQ(viewer.take_messages().size(), 2U) << "the sound, and a ping";
+}
+
 TEST(WebViewer, KeepsItsRateThroughAStallAndItsCeiling) {
   Tab tab;
   tab.viewer.prepare(3000, {});

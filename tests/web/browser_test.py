@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
+import gi
 import numpy as np
 
 from chromium import Chromium
@@ -138,10 +139,30 @@ def test_the_page_says_what_is_going_on_and_reconnects(browser):
         browser.press("i")
         says(browser, "bit/s", "panel")
     says(browser, "Connecting")
+    drop(browser, output_of("videotestsrc num-buffers=2 ! tpenc"))
+    eventually(lambda: browser.run("return video.ended"), "a file, with the server gone")
+    browser.run("document.getElementById('back').click()")
     with Server(f"{CAMERA.replace('ball', 'ball num-buffers=90')} ! tpenc key-int-max=999 ! SINK token=right",
                 server.port):
         plays(browser)
         says(browser, "The stream has ended")
+
+
+def test_a_token_set_in_ready_holds(browser):
+    gi.require_version("Gst", "1.0")
+    from gi.repository import Gst
+    Gst.init(None)
+    pipeline = Gst.parse_launch(f"{CAMERA} ! tpwebsink name=web port={(port := free_port())}")
+    try:
+        pipeline.set_state(Gst.State.READY)
+        pipeline.get_by_name("web").props.token = "late"
+        pipeline.set_state(Gst.State.PLAYING)
+        browser.open(f"http://127.0.0.1:{port}/")
+        says(browser, "Wrong token")
+        browser.open(f"http://127.0.0.1:{port}/?token=late")
+        plays(browser)
+    finally:
+        pipeline.set_state(Gst.State.NULL)
 
 
 def test_another_site_plays_it_only_with_the_token(browser):
@@ -223,12 +244,16 @@ def test_a_file_seeks_and_is_cut_plane_by_plane(browser):
             for index in 22, 3, 38, 25:
                 browser.run(f"video.currentTime = {index / 30}; {NEXT_FRAME}")
                 assert (snapshot(browser)[..., 1] == exact[index]).all(), (encoder, index)
+                assert not browser.run("return video.ended")
             errors = []
             for step in range(browser.run("return Number(document.getElementById('cut').max)") + 1):
                 browser.run(f"const cut = document.getElementById('cut'); cut.value = {step};"
                             f"cut.dispatchEvent(new Event('input')); {NEXT_FRAME}")
                 errors.append(((snapshot(browser)[..., 1] - exact[25]) ** 2).mean())
             assert len(errors) > 2 and errors == sorted(set(errors), reverse=True) and errors[-1] == 0, errors
+            resumed = browser.run(f"video.currentTime = 1; {NEXT_FRAME} video.play(); {NEXT_FRAME} video.pause();"
+                                  "return video.currentTime;")
+            assert round(30 * resumed) == 31, resumed
             browser.run(f"video.cut(0); {NEXT_FRAME} video.play();")
             eventually(lambda: browser.run("return video.ended"))
             assert (snapshot(browser)[..., 1] == exact[-1]).all()

@@ -60,6 +60,12 @@ class Client:
         return isinstance(frames, list) and all(frame.startswith(b"\x89TPC") for frame in frames)
 
 
+def test_ranges_cannot_multiply_an_answer():
+    with Server() as server:
+        status, _, body = get(server, "/tpc-decoder.wasm", Range="bytes=" + ",".join(["0-", "1-"] * 8))
+        assert (status, body) == (200, get(server, "/tpc-decoder.wasm")[2])
+
+
 def test_no_connection_is_kept_to_go_stale():
     with Server() as server:
         for path in "/", "/tpc-decoder.wasm", "/stream", "/nothing":

@@ -72,8 +72,7 @@ TPC_EXPORT(decode) const char* web_decode(size_t limit, bool own_layout) {
   const Result<DecodedFrame> decoded = own.decoder.decode(own.input, packed_picture(format, own.samples));
   if (!decoded.ok()) return decoded.status().message();
   return give(format.width, format.height, format.pixel_aspect.numerator, format.pixel_aspect.denominator,
-              seconds_or(info->timing.time, -1), !decoded->damage.ok(), decoded->drifting && !decoded->awaits_repair,
-              own.samples.size());
+              seconds_or(info->timing.time, -1), !decoded->damage.ok(), decoded->drifting, own.samples.size());
 }
 
 // These two are of the last picture.

@@ -13,6 +13,9 @@ const STYLE = `
   div { position: absolute; inset: 0; container-type: size; display: grid; place-items: center; }
   div canvas { width: min(100cqw, 100cqh * var(--ratio, 2)); height: min(100cqh, 100cqw / var(--ratio, 2)); }`;
 
+/** @type {string | ArrayBuffer} Its URL, and then its bytes, which a later source needs though the server has gone. */
+let decoderFile = new URL("tpc-decoder.wasm", import.meta.url).href;
+
 export class TpcVideo extends HTMLElement {
   static observedAttributes = ["src"];
 
@@ -176,7 +179,7 @@ export class TpcVideo extends HTMLElement {
     this.#worker.onmessage = ({data}) => this.#take(data);
     this.#worker.onerror = () => this.#enter("error", "the page does not let the decoder's worker run");
     const source = Object.assign(document.createElement("a"), {href: this.src}).href;
-    this.#send({type: "open", decoder: new URL("tpc-decoder.wasm", import.meta.url).href, source});
+    this.#send({type: "open", decoder: decoderFile, source});
     this.#send({type: "sound", on: !this.muted});
     this.#running = !this.#paused && !document.hidden;
     this.#send({type: "run", on: this.#running});
@@ -209,6 +212,8 @@ export class TpcVideo extends HTMLElement {
       if (this.#held.length === 1) this.#release(this.#held);
     } else if (report.type === "sound") {
       this.#speaker?.play(report.packet, report.channels, report.senderTime);
+    } else if (report.type === "decoder") {
+      decoderFile = report.bytes;
     } else if (report.type === "state") {
       this.#enter(report.state, report.cause);
     } else {

@@ -72,6 +72,9 @@ export class FileSource {
     this.#running = on;
     this.#screen.tell({type: "state", state: on ? "playing" : "paused"});
     clearTimeout(this.#timer);
+    // To show the same frame again would mean decoding from its key frame, which may be hours back.
+    const onShow = !this.#rendering && this.#wanted.step < 0 && this.#decodedIndex === this.#wanted.index;
+    if (on && onShow && !this.#isAtEnd()) return this.#playOn();
     if (on || this.#decodedIndex < 0) this.#goTo(on && this.#isAtEnd() ? 0 : this.#wanted.index, -1);
   }
 
@@ -79,6 +82,7 @@ export class FileSource {
   seek(time) {
     const later = this.#frames.findIndex((frame) => frame.time > time + 1e-4);
     this.#goTo(later < 0 ? this.#frames.length - 1 : Math.max(later - 1, 0), -1);
+    if (!this.#running && !this.#isAtEnd()) this.#screen.tell({type: "state", state: "paused"});
   }
 
   /** @param {number} step An index into the frame's cuts. */

@@ -3,7 +3,7 @@
 export type State = "idle" | "connecting" | "waiting" | "playing" | "paused" | "ended" | "full" | "wrong-token" | "error";
 
 export type Command =
-  | {type: "open", decoder: string, source: string}
+  | {type: "open", decoder: string | ArrayBuffer, source: string}
   | {type: "run", on: boolean}
   | {type: "seek", time: number}
   | {type: "cut", step: number}
@@ -31,6 +31,7 @@ export interface Picture {
 
 export type Report =
   | Picture
+  | {type: "decoder", bytes: ArrayBuffer}
   | {type: "state", state: State, cause?: string}
   | {type: "damage", cause: string}
   | {type: "duration", seconds: number}

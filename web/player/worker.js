@@ -11,11 +11,24 @@ const output = new Screen();
 /** @type {LiveSource | FileSource | null} */
 let source = null;
 
-/** @param {string} url */
-async function loadDecoder(url) {
-  const response = await fetch(url).catch(() => null);
+const RETRY = 2000;  // In milliseconds.
+
+/**
+ * @param {string} url
+ * @param {boolean} patient It waits for a server that does not answer.
+ */
+async function fetchDecoder(url, patient) {
+  let response;
+  while (!(response = await fetch(url).catch(() => null)) && patient) await new Promise((go) => setTimeout(go, RETRY));
   if (!response?.ok) throw new Error("the decoder cannot be loaded");
-  const module = await WebAssembly.compile(await response.arrayBuffer()).catch(() => null);
+  const bytes = await response.arrayBuffer();
+  output.tell({type: "decoder", bytes});
+  return bytes;
+}
+
+/** @param {ArrayBuffer} bytes */
+async function compileDecoder(bytes) {
+  const module = await WebAssembly.compile(bytes).catch(() => null);
   if (!module) throw new Error("this browser cannot run the decoder, which needs WebAssembly with SIMD");
   return new Decoder(module);
 }
@@ -23,8 +36,9 @@ async function loadDecoder(url) {
 /** @param {Command} command */
 async function obey(command) {
   if (command.type === "open") {
-    const decoder = await loadDecoder(command.decoder);
     const live = /^wss?:/i.test(command.source);
+    const decoder = await compileDecoder(
+        typeof command.decoder === "string" ? await fetchDecoder(command.decoder, live) : command.decoder);
     const opened = live ? new LiveSource(command.source, decoder, output) : new FileSource(decoder, output);
     if (opened instanceof FileSource) await opened.load(command.source);
     source = opened;
