@@ -34,7 +34,7 @@ HWY_INLINE V half(V a) {
 // A pass has more factors than a processor has registers to spare. Given plain constants, GCC builds each anew at every
 // use. From a table that it cannot see through, x86 takes them as operands, and NEON keeps eight in a register.
 template <class T, size_t kCopies>
-[[gnu::used]] HWY_ALIGN inline constinit auto factor_table = [] {
+[[gnu::used]] HWY_ALIGN static constinit auto factor_table = [] {
   std::array<T, kFactors.size() * kCopies> table{};
   for (size_t i = 0; i < table.size(); ++i) table[i] = kFactors[i / kCopies];
   return table;
