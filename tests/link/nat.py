@@ -14,7 +14,7 @@ inside_address, server, *ports = sys.argv[1:]
 insides = [socket.socket(type=socket.SOCK_DGRAM) for _ in ports]
 for inside, port in zip(insides, ports):
     inside.bind((inside_address, int(port)))
-outsides: dict[tuple[socket.socket, object], socket.socket] = {}
+outsides: dict[tuple[socket.socket, tuple[str, int]], socket.socket] = {}
 forgotten = []
 signal.signal(signal.SIGUSR1, lambda *_: forgotten.append(True))
 
