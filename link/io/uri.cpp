@@ -18,7 +18,7 @@ struct Parameter {
   string_view name;
   std::string takes;  // As a phrase.
   std::function<bool(const std::string&)> set;
-  bool secret = false;
+  bool repeated = true;  // As it was written, when the URI is read back.
 };
 using Parameters = std::vector<Parameter>;
 
@@ -48,6 +48,12 @@ std::optional<std::string> unescaped(string_view text) {
     plain += static_cast<char>(byte);
   }
   return plain;
+}
+
+std::string escaped_host(string_view host) {
+  std::string text;
+  for (const char letter : host) text += letter == '%' ? std::string("%25") : std::string(1, letter);
+  return text;
 }
 
 char lower_case(char letter) { return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter; }
@@ -89,12 +95,15 @@ bool set_key(std::optional<Data>& key, string_view digits) {
   return digits.empty();
 }
 
+// None is repeated: two are secrets, and uri_of() takes the others from the settings, which may have changed since.
 Parameters common_parameters(ConnectionSettings& own) {
-  return {
+  Parameters parameters{
       choice<Mode>("mode", own.mode, {{"caller", Mode::caller}, {"listener", Mode::listener}}),
       {"address", "a name or an address", [&own](const std::string& text) { return is_host(own.address = text); }},
-      {"key", "hexadecimal digits", [&own](const std::string& text) { return set_key(own.key, text); }, true},
-      {"passphrase", "text", [&own](const std::string& text) { return (own.passphrase = text).has_value(); }, true}};
+      {"key", "hexadecimal digits", [&own](const std::string& text) { return set_key(own.key, text); }},
+      {"passphrase", "text", [&own](const std::string& text) { return (own.passphrase = text).has_value(); }}};
+  for (Parameter& parameter : parameters) parameter.repeated = false;
+  return parameters;
 }
 
 Parameters own_parameters(SendingSettings& own) {
@@ -158,7 +167,7 @@ std::string apply_query(string_view query, const Parameters& parameters, Connect
     const std::optional<std::string> value = unescaped(escaped);
     if (!value) return "its " + name + " has a broken escape; a percent sign is written %25";
     if (!parameter->set(*value)) return "its " + name + " must be " + parameter->takes;
-    if (!parameter->secret) own.query.append(own.query.empty() ? "" : "&").append(whole);
+    if (parameter->repeated) own.query.append(own.query.empty() ? "" : "&").append(whole);
   }
   return "";
 }
@@ -202,14 +211,11 @@ bool apply_uri(string_view uri, ReceivingSettings& settings) {
 }
 
 std::string uri_of(const ConnectionSettings& settings) {
-  std::string host;
-  for (const char letter : settings.mode == Mode::caller ? settings.host : "")
-    host += letter == '%' ? std::string("%25") : std::string(1, letter);
+  const std::string host = settings.mode == Mode::caller ? escaped_host(settings.host) : "";
   const bool bracketed = host.find(':') != std::string::npos;
   std::string query = settings.query;
-  if (settings.mode == Mode::listener && settings.address != ConnectionSettings().address &&
-      query.find("address=") == std::string::npos && settings.address.find('%') == std::string::npos)
-    query += (query.empty() ? "address=" : "&address=") + settings.address;
+  if (settings.mode == Mode::listener && settings.address != ConnectionSettings().address)
+    query += (query.empty() ? "address=" : "&address=") + escaped_host(settings.address);
   return std::string(kScheme) + (bracketed ? "[" : "") + host + (bracketed ? "]:" : ":") +
          std::to_string(settings.port) + (query.empty() ? "" : "?" + query);
 }

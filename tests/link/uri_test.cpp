@@ -16,7 +16,10 @@ TEST(Uri, SaysWhoCallsAndReadsBackWithoutSecrets) {
       {"tpc://", "tpc://:5004"},
       {"tpc://[::1]:7000?latency=50", "tpc://[::1]:7000?latency=50"},
       {"tpc://[fe80::1%25eth0]", "tpc://[fe80::1%25eth0]:5004"},
-      {"tpc://127.0.0.1:0?mode=listener", "tpc://:0?mode=listener&address=127.0.0.1"},
+      {"tpc://127.0.0.1:0?mode=listener", "tpc://:0?address=127.0.0.1"},
+      {"tpc://[fe80::1%25eth0]:2?mode=listener", "tpc://:2?address=fe80::1%25eth0"},
+      {"tpc://a:3?address=b&mode=listener&mtu=600", "tpc://:3?mtu=600&address=a"},
+      {"tpc://:4?mode=caller", "tpc://localhost:4"},
       {"tpc://a:1/?passphrase=0123456789&&mtu=600&key=00ff", "tpc://a:1?mtu=600"}};
   for (const auto& [given, shown] : cases) {
     SendingSettings sending;
