@@ -5,6 +5,7 @@
 where that program plays a launch line. Each prints TAP.
 """
 
+import os
 import socket
 import subprocess
 import sys
@@ -39,6 +40,9 @@ class Server:
         self.port = port or free_port()
         self.origin = f"http://127.0.0.1:{self.port}"
         self.log = tempfile.TemporaryFile()
+        environment = dict(environment or os.environ)
+        # AddressSanitizer would hold on to so much freed memory that memory() could not tell it from a leak.
+        environment["ASAN_OPTIONS"] = environment.get("ASAN_OPTIONS", "") + ":quarantine_size_mb=8"
         self.process = subprocess.Popen([sys.argv[1], line.replace("SINK", f"tpwebsink port={self.port}")],
                                         stdout=self.log, stderr=self.log, env=environment)
 
