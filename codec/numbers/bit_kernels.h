@@ -41,4 +41,11 @@ const BitKernels& pext_bit_kernels();  // x86-64 only
   return bits | u64{bytes[8]} << 1 << (63 - position % 8);
 }
 
+// All 64 bits from `position` on. It has no branch, so it suits masks that are often nearly full, where x86 has BMI2's
+// quick shifts.
+[[gnu::always_inline]] inline u64 word_at(const u64* string, size_t position) {
+  const u64* words = string + position / 64;
+  return words[0] >> position % 64 | words[1] * 2 << ~position % 64;
+}
+
 }  // namespace tpc

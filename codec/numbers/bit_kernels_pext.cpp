@@ -23,7 +23,7 @@ TPC_BMI2 void gather(const u64* words, const u64* masks, size_t count, BitWriter
 TPC_BMI2 size_t scatter(const u64* string, size_t position, const u64* masks, size_t count, u64* words) {
   for (size_t i = 0; i < count; ++i) {
     const u64 mask = masks[i];
-    words[i] |= _pdep_u64(bits_at(string, position, ones(mask)), mask);
+    words[i] |= _pdep_u64(word_at(string, position), mask);
     position += ones(mask);
   }
   return position;

@@ -70,9 +70,8 @@ HWY_INLINE size_t scatter_batch(const u64* string, size_t position, const u64* m
   HWY_ALIGN Batch bits;
   const Lengths lengths(masks, size);
   for (size_t i = 0; i < size; ++i) {
-    const size_t length = lengths[i];
-    bits[i] = bits_at(string, position, length);
-    position += length;
+    bits[i] = word_at(string, position);
+    position += lengths[i];
   }
   for (size_t i = 0; i < size; i += kLanes)
     StoreU(LoadU(kWords, words + i) | spread(Load(kWords, bits + i), LoadU(kWords, masks + i)), kWords, words + i);
@@ -214,23 +213,24 @@ void join_pairs(const u64* either, size_t count, const u64* firsts, const u64* s
   size_t in_firsts = 0;
   size_t in_seconds = 0;
   for (size_t start = 0; start < count; start += kBatch, words += 2 * kBatch, either += kBatch) {
-    HWY_ALIGN Batch first_bits;
-    HWY_ALIGN Batch second_bits;
+    HWY_ALIGN u64 first[kBatch + kSpareWords];
+    HWY_ALIGN Batch second;
     const size_t size = std::min(kBatch, count - start);
     const Lengths lengths(either, size);
     for (size_t i = 0; i < size; ++i) {
       const size_t length = lengths[i];
-      first_bits[i] = bits_at(firsts, in_firsts, length);
-      second_bits[i] = bits_at(seconds, in_seconds, length);
+      first[i] = bits_at(firsts, in_firsts, length);
       in_firsts += length;
-      in_seconds += hwy::PopCount(first_bits[i] & kLowBits[length]);
     }
     for (size_t i = 0; i < size; i += kLanes) {
       const Words any = LoadU(kWords, either + i);
-      const Words first = spread(Load(kWords, first_bits + i), any);
-      const Words second = spread(Load(kWords, second_bits + i), first) | (any ^ first);
-      zip({first, second}, words + 2 * i, 2 * i + kLanes < 2 * size);
+      const Words own = spread(Load(kWords, first + i), any);
+      Store(own, kWords, first + i);
+      Store(any ^ own, kWords, second + i);
     }
+    in_seconds = scatter_batch(seconds, in_seconds, first, size, second);
+    for (size_t i = 0; i < size; i += kLanes)
+      zip({Load(kWords, first + i), Load(kWords, second + i)}, words + 2 * i, 2 * i + kLanes < 2 * size);
   }
 }
 
