@@ -141,7 +141,7 @@ class BinaryReader {
     take_bytes(CodeWindow::kBytes);
   }
 
-  bool bit(Probability& chance, bool /*unknown*/ = false) {
+  [[gnu::always_inline]] bool bit(Probability& chance, bool /*unknown*/ = false) {
     const u64 split = (range_ >> Probability::kBits) * chance.value;
     if (offset_ < split) {
       range_ = split;
@@ -156,7 +156,7 @@ class BinaryReader {
     return false;
   }
 
-  bool even_bit(Probability& chance, bool /*unknown*/ = false) {
+  [[gnu::always_inline]] bool even_bit(Probability& chance, bool /*unknown*/ = false) {
     const u64 split = (range_ >> Probability::kBits) * chance.value;
     const bool one = offset_ < split;
     const u64 if_zero = static_cast<u64>(one) - 1;
@@ -167,7 +167,7 @@ class BinaryReader {
     return one;
   }
 
-  bool raw_bit(bool /*unknown*/ = false) {
+  [[gnu::always_inline]] bool raw_bit(bool /*unknown*/ = false) {
     const u64 split = range_ / 2;
     const bool one = offset_ < split;
     const u64 if_zero = static_cast<u64>(one) - 1;

@@ -6,13 +6,21 @@
 namespace tpc {
 namespace {
 
+// In pieces, because WebAssembly makes a longer copy a call into the browser.
+template <size_t kSize>
+void copy_exactly(const u8* from, u8* to) {
+  constexpr size_t kPiece = std::min<size_t>(kSize, 16);
+#pragma GCC unroll 4
+  for (size_t at = 0; at < kSize; at += kPiece) std::memcpy(to + at, from + at, kPiece);
+}
+
 // Up to a row. Two copies of a known size, which overlap, take a fraction of the time of a call.
 template <size_t kSize = kTileSize>
 void copy_short(const u8* from, size_t size, u8* to) {
   if constexpr (kSize > 0) {
     if (size < kSize) return copy_short<kSize / 2>(from, size, to);
-    std::memcpy(to, from, kSize);
-    std::memcpy(to + size - kSize, from + size - kSize, kSize);
+    copy_exactly<kSize>(from, to);
+    copy_exactly<kSize>(from + size - kSize, to + size - kSize);
   }
 }
 
