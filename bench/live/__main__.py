@@ -134,7 +134,7 @@ def latency(live: Live) -> None:
 def viewers(live: Live) -> None:
     """The sender's processor time for one more viewer, 1080p at 16 Mbit/s (real time)"""
     clip = live.clip(FULL_HD)
-    count, frames = 4, 120
+    count, frames, rounds = 4, 300, 3
     # One picture costs nothing to read again. It makes the encoder a little cheaper, and so a viewer dearer.
     source = (f"filesrc location={clip.path} num-buffers=1 blocksize={FULL_HD[0] * FULL_HD[1] * 3 // 2} ! "
               f"rawvideoparse width={FULL_HD[0]} height={FULL_HD[1]} ! imagefreeze num-buffers={frames} ! "
@@ -162,10 +162,10 @@ def viewers(live: Live) -> None:
             finally:
                 receiver.kill()
 
-    reading = milliseconds("fakesink sync=true")
-    encoding = milliseconds(f"{encoder}fakesink sync=true")
-    costs = {name: (with_viewers(key) - encoding) / count
-             for name, key in (("a viewer", ""), ("a viewer with `key`", f"key={'5a' * 30}"))}
+    reading, encoding, plain, keyed = np.min(
+        [[milliseconds("fakesink sync=true"), milliseconds(f"{encoder}fakesink sync=true"), with_viewers(""),
+          with_viewers(f"key={'5a' * 30}")] for _ in range(rounds)], axis=0)
+    costs = {"a viewer": (plain - encoding) / count, "a viewer with `key`": (keyed - encoding) / count}
     live.report.table(["", "ms a frame", "of an encode"],
                       [[name, f"{cost:.2f}", f"{cost / (encoding - reading):.2f}"]
                        for name, cost in {"an encode": encoding - reading, **costs}.items()])
@@ -237,9 +237,11 @@ def page(live: Live) -> None:
             line = (f"filesrc location={clip.path} ! rawvideoparse width={FULL_HD[0]} height={FULL_HD[1]} "
                     f"framerate=30/1 ! tpenc {options} ! filesink location={file}")
             subprocess.run(["gst-launch-1.0", "-q", *line.split()], env=programs.environment(), check=True)
-            there, native = decoding_ms(programs, browser, file, frames)
-            rows.append([f"`{options}`", f"{there:.1f}", f"{native:.1f}", f"{there / native:.2f}"])
-        live.report.table(["1080p, `tpenc`", "in the page, ms", "`TPC_SIMD=sse4`, ms", "ratio"], rows)
+            playing, alone, native = decoding_ms(programs, browser, file, frames)
+            rows.append([f"`{options}`", f"{native:.1f}",
+                         *(f"{ms:.1f} ({ms / native:.2f}×)" for ms in (alone, playing))])
+        live.report.table(["1080p from `tpenc`, ms a frame", "`TPC_SIMD=sse4`", "Chromium", "while its page plays"],
+                          rows)
     sizes = [len(gzip.compress((programs.build / "web" / name).read_bytes()))
              for name in ("tpc-video.js", "tpc-decoder.wasm")]
     live.report.text(f"Gzipped, the module has {sizes[0] / 1000:.0f} kB and the decoder {sizes[1] / 1000:.0f} kB.")

@@ -1,6 +1,7 @@
 """tpwebsink and its page in headless Chromium, with both on this machine."""
 
 import asyncio
+import base64
 import os
 import resource
 import subprocess
@@ -15,13 +16,24 @@ import numpy as np
 from chromium import Chromium
 from suite.video import FRAME_RATE
 
-from .trials import Clip, Programs
+from .trials import ROOT, Clip, Programs
 
 gi.require_version("Gst", "1.0")
 from gi.repository import Gst  # noqa: E402
 
 RECORD = """window.seen = [];
 video.addEventListener('frame', ({detail}) => seen.push([Date.now(), detail.time, detail.bytes, detail.decodeTime]));"""
+
+# It follows the source of the page's Decoder, and takes a file in Base64.
+BACK_TO_BACK = """const decoder = new Decoder(await WebAssembly.compileStreaming(fetch('/tpc-decoder.wasm')));
+const file = Uint8Array.from(atob(arguments[0]), (letter) => letter.charCodeAt(0));
+const frames = [...decoder.parse(file), ...decoder.parse(new Uint8Array())];
+return Array.from({length: arguments[1]}, () => {
+  const start = performance.now();
+  for (const {offset, size} of frames) decoder.decode(file.subarray(offset, offset + size));
+  return (performance.now() - start) / frames.length;
+});"""
+PASSES = 10
 
 
 class Viewing(NamedTuple):
@@ -102,8 +114,9 @@ def view(programs: Programs, browser: Chromium, clip: Clip, seconds: int,
     return Viewing(np.array(taken) - began, seen[following, 0] / 1000 - taken, shown, seen[following, 2] * shown)
 
 
-def decoding_ms(programs: Programs, browser: Chromium, file: Path, frames: int) -> tuple[float, float]:
-    """For a frame: in the page, and natively with SSE4. Each is the best of five passes."""
+def decoding_ms(programs: Programs, browser: Chromium, file: Path, frames: int) -> tuple[float, float, float]:
+    """For a frame, in the best pass: as the page plays and paints, and then with no pause between frames, in the
+    browser and natively with SSE4."""
     def natively() -> float:
         before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
         subprocess.run([programs.build / "tools/tpc", "decode", "--threads", "1", file, "-"], check=True,
@@ -119,6 +132,9 @@ def decoding_ms(programs: Programs, browser: Chromium, file: Path, frames: int) 
     browser.open(f"http://127.0.0.1:{port}/")
     browser.run(RECORD)
     browser.choose_file(file)
-    times = min(in_page() for _ in range(5)), min(natively() for _ in range(5))
+    script = (ROOT / "web/player/decoder.js").read_text().replace("export class", "class") + BACK_TO_BACK
+    times = (min(in_page() for _ in range(PASSES)),
+             min(browser.run(script, base64.b64encode(file.read_bytes()).decode(), PASSES)),
+             min(natively() for _ in range(PASSES)))
     pipeline.set_state(Gst.State.NULL)
     return times
