@@ -132,7 +132,7 @@ def decoding_ms(programs: Programs, browser: Chromium, file: Path, frames: int) 
     browser.open(f"http://127.0.0.1:{port}/")
     browser.run(RECORD)
     browser.choose_file(file)
-    script = (ROOT / "web/player/decoder.js").read_text().replace("export class", "class") + BACK_TO_BACK
+    script = (ROOT / "web/player/decoder.js").read_text().replace("\nexport ", "\n") + BACK_TO_BACK
     times = (min(in_page() for _ in range(PASSES)),
              min(browser.run(script, base64.b64encode(file.read_bytes()).decode(), PASSES)),
              min(natively() for _ in range(PASSES)))
