@@ -36,7 +36,8 @@ void Audience::take_seat(Seat& seat, size_t encoder) {
 
 void Audience::add(Viewer& viewer, bool joins, Time now) {
   const auto free = static_cast<size_t>(std::ranges::find(tenancies_, Tenancy{0}) - tenancies_.begin());
-  Seat& seat = seats_.emplace_back(Seat{.viewer = &viewer, .needs_picture = joins, .steady_from = now + kRampUp});
+  Seat& seat =
+      seats_.emplace_back(Seat{.viewer = &viewer, .needs_picture = joins, .joined = now, .steady_from = now + kRampUp});
   take_seat(seat, std::min(free, tenancies_.size() - 1));
   viewer.share(last_picture_);
   if (!joins || (raw_ && !is_shared(seat.encoder))) return;
@@ -121,9 +122,11 @@ Audience::ForUpstream Audience::take_upstream_feedback(Time now) {
   update_base(all, now);
   PictureRequest request = std::exchange(request_, PictureRequest::none);
   for (Seat& seat : seats_) {
-    if (now < seat.next_request) continue;
+    const bool hopeless = seats_.size() > 1 && !base_.carried_by(seat.viewer->lowest_kbps(now));
+    // One who has just joined has had a key frame. A second waits until its rate has had time to rise.
+    if (now < seat.next_request || (hopeless && now < seat.joined + kRampUp)) continue;
     const PictureRequest own = seat.viewer->take_picture_request(now);
-    if (own != PictureRequest::none && seats_.size() > 1 && !base_.carried_by(seat.viewer->lowest_kbps(now)))
+    if (own != PictureRequest::none && hopeless)
       seat.next_request = now + (now >= seat.steady_from ? kHopelessRequestInterval : kRampUp);
     request = std::max(request, own);
   }

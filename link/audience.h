@@ -79,6 +79,7 @@ class Audience {
     Viewer* viewer;
     size_t encoder = 0;
     bool needs_picture = false;
+    Time joined{};
     Time steady_from{};  // Its rate is still rising after it has joined or stalled.
     Time next_request{};
   };

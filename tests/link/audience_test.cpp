@@ -83,6 +83,16 @@ TEST(Audience, BehindARelayAsksForTheKeyFrameThatANewViewerNeeds) {
   }
 }
 
+TEST(Audience, BehindARelayANewViewerTooSlowForTheBaseLayerCostsTwoKeyFrames) {
+  Crowd crowd({.camera = camera(), .to_relay = kWide});
+  crowd.join(kWide);
+  crowd.run_until(4);
+  crowd.join({.rate = 200e3, .delay = 20ms});
+  crowd.run_until(14);
+  const auto is_new_key_frame = [](const Viewing::Shown& each) { return each.time > 4 && !each.info.predicted; };
+  EXPECT_EQ(std::ranges::count_if(crowd.viewing(0).shown(), is_new_key_frame), 2);
+}
+
 TEST(SharedBase, FollowsTheMajorityAndNoSingleViewer) {
   link::SharedBase base;
   const auto after = [&](const std::vector<u32>& wishes) {
